@@ -1,0 +1,1 @@
+"""H2MA and the evolutionary baselines."""

@@ -1,0 +1,35 @@
+"""What every algorithm provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from h2ma.algorithms.randomness import Randomness
+from h2ma.arrays import Array
+from h2ma.problems.counter import Counter
+
+if TYPE_CHECKING:
+    from h2ma.algorithms.hybrid.steps import Step
+
+
+class Search(ABC):
+    """The state of one run. `solutions` may be read between any two evaluations."""
+
+    steps: Sequence["Step"] = ()
+    reference: Array | None = None  # set by a search that derives its own
+
+    @abstractmethod
+    def run(self) -> None:
+        """Search until finished, or until the counter raises `StopRun`."""
+
+    @abstractmethod
+    def solutions(self) -> tuple[Array, Array]:
+        """The variables and objectives in hand, dominated ones included."""
+
+
+class Algorithm(ABC):
+    """Immutable settings, which can start any number of runs."""
+
+    @abstractmethod
+    def begin(self, counter: Counter, randomness: Randomness) -> Search:
+        """Prepare a run without evaluating anything."""

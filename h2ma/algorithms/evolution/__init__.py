@@ -1,0 +1,1 @@
+"""The baselines, and the variation and survival kernels that they share."""

@@ -1,0 +1,111 @@
+"""NSGA-II through pygmo, one generation a call so that checkpoints cannot change the run."""
+
+import importlib
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from h2ma.algorithms.base import Search
+from h2ma.algorithms.evolution.settings import Evolutionary, PopulationSearch
+from h2ma.algorithms.randomness import Randomness
+from h2ma.arrays import Array
+from h2ma.errors import H2MAError, InputError
+from h2ma.problems.counter import Counter
+
+PYGMO_MISSING = (
+    "NSGA-II needs pygmo, which is not installed. Get it with 'pip install pygmo' on Linux or "
+    "'conda install -c conda-forge pygmo' elsewhere, or leave NSGA-II out."
+)
+
+
+def import_pygmo() -> Any:
+    try:
+        return importlib.import_module("pygmo")
+    except ImportError:
+        raise H2MAError(PYGMO_MISSING) from None
+
+
+@dataclass(frozen=True)
+class NSGA2(Evolutionary):
+    """Generational: a generation that the budget cannot pay for in full is not started."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.population % 4 or self.population < 8:
+            raise InputError(
+                f"population must be a multiple of 4 and at least 8 for NSGA-II, "
+                f"not {self.population}."
+            )
+
+    def begin(self, counter: Counter, randomness: Randomness) -> Search:
+        import_pygmo()
+        return _Search(self, counter, randomness)
+
+
+class _Search(PopulationSearch):
+    def run(self) -> None:
+        pygmo = import_pygmo()
+        self.sample_population()
+        view = _FreeVariables(self.counter)
+        if not view.free.any():
+            return
+        population = pygmo.population(pygmo.problem(view), seed=0)
+        for x, f in zip(self.x, self.f, strict=True):
+            population.push_back(x[view.free], f)
+        algorithm = pygmo.algorithm(self._one_generation(pygmo))
+        while self.counter.remaining >= self.size:
+            population = algorithm.evolve(population)
+            self.x, self.f = view.complete(population.get_x()), population.get_f()
+
+    def _one_generation(self, pygmo: Any) -> Any:
+        settings, counter = self.settings, self.counter
+        rate = settings.mutation_rate(len(counter.lower))
+        if counter.integer:
+            # pygmo redraws an integer, which may keep its value; the other baselines change it.
+            rate = min(rate * (1 + 1 / (counter.upper - counter.lower).max()), 1.0)
+        generation = pygmo.nsga2(
+            gen=1,
+            cr=min(settings.crossover_probability, math.nextafter(1, 0)),  # pygmo refuses 1
+            eta_c=settings.crossover_eta,
+            m=rate,
+            eta_m=settings.mutation_eta,
+            seed=self.randomness.library_seed(),
+        )
+        generation.set_bfe(pygmo.bfe(pygmo.member_bfe()))
+        return generation
+
+
+class _FreeVariables:
+    """The counter as a pygmo problem. pygmo refuses fixed variables, so they are hidden."""
+
+    def __init__(self, counter: Counter) -> None:
+        self._counter = counter
+        self.free = counter.lower < counter.upper
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_FreeVariables":
+        return self  # pygmo copies its problem on every call, and there must be one counter
+
+    def complete(self, rows: Array) -> Array:
+        if self.free.all():
+            return rows
+        x = np.tile(self._counter.lower, (len(rows), 1))
+        x[:, self.free] = rows
+        return x
+
+    def get_bounds(self) -> tuple[Array, Array]:
+        return self._counter.lower[self.free], self._counter.upper[self.free]
+
+    def get_nobj(self) -> int:
+        return self._counter.objective_count
+
+    def get_nix(self) -> int:
+        return int(self.free.sum()) if self._counter.integer else 0
+
+    def fitness(self, x: Array) -> Array:
+        return self.batch_fitness(x)
+
+    def batch_fitness(self, flat: Array) -> Array:
+        rows = flat.reshape(-1, int(self.free.sum()))
+        return self._counter.evaluate_many(self.complete(rows)).ravel()

@@ -1,0 +1,1 @@
+"""H2MA: regions, exploration, exploitation and the main loop."""

@@ -1,0 +1,33 @@
+"""Anchors: the solutions that minimise one objective each, and span the initial region."""
+
+import numpy as np
+
+from h2ma.algorithms.hybrid.goals import WeightedSum
+from h2ma.algorithms.hybrid.local_search import LocalSearch
+from h2ma.algorithms.hybrid.regions import Point
+from h2ma.algorithms.scaling import spread, units
+from h2ma.arrays import Array
+
+_OWN_WEIGHT = 1e6
+_OWN_TOLERANCE = 1e-9  # in units of the objective
+
+
+def minimize_objective(local: LocalSearch, objective: int, start: Point) -> Point:
+    weights = np.eye(len(start.f))[objective].tolist()
+    return local.minimize(WeightedSum(weights, start.f), start.x, unknown_scale=True)
+
+
+def refine(local: LocalSearch, objective: int, anchor: Point, unit: Array) -> Point:
+    """Improve the other objectives while a heavy weight holds the anchor's own in place."""
+    weights = 1 / unit
+    weights[objective] *= _OWN_WEIGHT
+    refined = local.minimize(WeightedSum(weights.tolist(), anchor.f), anchor.x)
+    lost = refined.f[objective] - anchor.f[objective]
+    return refined if lost <= _OWN_TOLERANCE * unit[objective] else anchor
+
+
+def objective_units(anchors: list[Point], start: Point) -> Array:
+    """Units from the anchors' extent, or from the way to them where the anchors coincide."""
+    f = np.array([anchor.f for anchor in anchors])
+    extent, travelled = np.ptp(f, axis=0), spread(np.vstack([f, start.f]))
+    return units(np.where(extent > 1e-9 * travelled, extent, travelled))

@@ -1,0 +1,58 @@
+"""The single-objective problems that H2MA gives its local search, as functions of f(x)."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+from h2ma.indicators.archive import Archive, Vector
+
+
+class Goal(Protocol):
+    def value(self, f: Vector) -> float:
+        """The number to minimise."""
+
+    def slope(self, f: Vector) -> Sequence[float]:
+        """Its derivative by each objective."""
+
+
+class WeightedSum:
+    """For anchors. Measured from `origin`, so that a large weight costs no digits."""
+
+    def __init__(self, weights: Vector, origin: Vector) -> None:
+        self._weights, self._origin = weights, origin
+
+    def value(self, f: Vector) -> float:
+        return sum(w * (y - o) for w, y, o in zip(self._weights, f, self._origin, strict=True))
+
+    def slope(self, f: Vector) -> Sequence[float]:
+        return self._weights
+
+
+class DistanceTo:
+    """For exploration: the Euclidean distance to a region's midpoint."""
+
+    def __init__(self, target: Vector, units: Vector) -> None:
+        self._target, self._units = target, units
+
+    def _offsets(self, f: Vector) -> list[float]:
+        return [(y - t) / u for y, t, u in zip(f, self._target, self._units, strict=True)]
+
+    def value(self, f: Vector) -> float:
+        return math.hypot(*self._offsets(f))
+
+    def slope(self, f: Vector) -> Sequence[float]:
+        length = self.value(f) or 1.0
+        return [d / (length * u) for d, u in zip(self._offsets(f), self._units, strict=True)]
+
+
+class HypervolumeGain:
+    """For exploitation: minus the hypervolume that the candidate adds to the fixed solutions."""
+
+    def __init__(self, archive: Archive, units: Vector) -> None:
+        self._archive, self._factor = archive, -1 / math.prod(units)
+
+    def value(self, f: Vector) -> float:
+        return self._factor * self._archive.increment(f)
+
+    def slope(self, f: Vector) -> Sequence[float]:
+        return [self._factor * slope for slope in self._archive.gradient(f)]

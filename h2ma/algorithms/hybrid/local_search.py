@@ -1,0 +1,55 @@
+"""The interface behind which L-BFGS-B and hill climbing are interchangeable."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+from h2ma.algorithms.hybrid.goals import Goal
+from h2ma.algorithms.hybrid.regions import Point
+from h2ma.arrays import Array
+from h2ma.indicators.archive import Vector
+from h2ma.problems.counter import Counter
+
+
+class _Found(Exception):
+    def __init__(self, point: Point) -> None:
+        self.point = point
+
+
+class LocalSearch(ABC):
+    def __init__(self, counter: Counter) -> None:
+        self.counter = counter
+        self._wanted: Callable[[Vector], bool] | None = None
+        self._first: Point | None = None
+
+    @abstractmethod
+    def mean(self, points: Sequence[Array]) -> Array:
+        """The valid candidate that lies in the middle of others."""
+
+    @abstractmethod
+    def minimize(self, goal: Goal, start: Array, *, unknown_scale: bool = False) -> Point:
+        """The best point reached from `start`. Every evaluation must pass through `_seen`."""
+
+    def find(
+        self, wanted: Callable[[Vector], bool], goal: Goal, start: Array
+    ) -> tuple[Point | None, Point | None]:
+        """Minimise until any evaluation is wanted. Gives the start, and that point if any."""
+        self._wanted, self._first = wanted, None
+        try:
+            self.minimize(goal, start)
+        except _Found as found:
+            return self._first, found.point
+        finally:
+            self._wanted = None
+        return self._first, None
+
+    @property
+    def _watching(self) -> bool:
+        return self._wanted is not None
+
+    def _seen(self, x: Array, f: Array) -> Point:
+        point = Point(x, f.tolist())
+        if self._wanted:
+            self._first = self._first or point
+            if self._wanted(point.f):
+                raise _Found(point)
+        return point

@@ -1,0 +1,165 @@
+"""Run any algorithm on any problem."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from h2ma.algorithms.base import Algorithm
+from h2ma.algorithms.hybrid.settings import H2MA
+from h2ma.algorithms.hybrid.steps import Step
+from h2ma.algorithms.randomness import Randomness
+from h2ma.algorithms.scaling import derive_reference
+from h2ma.arrays import Array
+from h2ma.errors import H2MAError, InputError, quoted
+from h2ma.indicators.sets import hypervolume, non_dominated
+from h2ma.parameters import Parameter
+from h2ma.problems.adapters import as_problem
+from h2ma.problems.counter import FAILED, Counter, FunctionRaised, StopRun
+from h2ma.problems.problem import Problem
+
+BUDGET = Parameter(
+    "budget",
+    20_000,
+    "Budget",
+    "Evaluations of the objectives in each run, gradient probes included.",
+    kind=int,
+    low=1,
+    examples=(2_000, 5_000, 20_000, 50_000),
+)
+SEED = Parameter(
+    "seed", 0, "Seed", "The first run's seed; later runs count up.", kind=int, high=2**32 - 1
+)
+_CALLBACK_EVERY = Parameter("callback_every", 100, "", "", kind=int, low=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Attributes:
+    x, f: the non-dominated solutions, one a row, in order of the first objective.
+    evaluations: the evaluations spent.
+    hypervolume: of `f`, from `reference`.
+    reference: given or derived; None only when there was no solution to derive it from.
+    failed_evaluations: how many evaluations gave a NaN or an infinity.
+    stochastic: whether the run drew a random number. If not, the seed made no difference.
+    steps: H2MA's record of each step; empty for the baselines.
+    """
+
+    x: Array = field(repr=False)
+    f: Array
+    evaluations: int
+    hypervolume: float
+    reference: Array | None
+    failed_evaluations: int
+    stochastic: bool
+    steps: tuple[Step, ...] = field(repr=False)
+
+
+class ObjectiveError(H2MAError, RuntimeError):
+    """The problem's own code raised. `result` has the solutions so far, `__cause__` the error."""
+
+    result: Result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` has the solutions so far."""
+
+    result: Result
+
+
+class Run:
+    """One search, whose result can be read at each checkpoint and at the end."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: Algorithm,
+        budget: int,
+        seed: int,
+        checkpoints: Iterable[int] = (),
+        on_checkpoint: Callable[[int], None] = lambda _: None,
+    ) -> None:
+        self.counter = Counter(problem, budget, checkpoints, on_checkpoint)
+        self._randomness = Randomness(seed)
+        self._search = algorithm.begin(self.counter, self._randomness)
+
+    def finish(self) -> Result:
+        with suppress(StopRun):
+            self._search.run()
+        return self.result()
+
+    def result(self) -> Result:
+        counter = self.counter
+        x, f = self._search.solutions()
+        if not len(f):
+            x, f = np.empty((0, len(counter.lower))), np.empty((0, counter.objective_count))
+        kept = non_dominated(f)
+        kept = kept[(f[kept] != FAILED).all(axis=1)]
+        x, f = x[kept], f[kept]
+        reference = self._search.reference if counter.reference is None else counter.reference
+        if reference is None and len(f):
+            reference = derive_reference(f)
+        return Result(
+            x,
+            f,
+            counter.spent,
+            0.0 if reference is None else hypervolume(f, reference),
+            None if reference is None else reference.copy(),
+            counter.failures,
+            self._randomness.used,
+            tuple(self._search.steps),
+        )
+
+
+def minimize(
+    problem: Any,
+    algorithm: Algorithm | None = None,
+    budget: int = 20_000,
+    seed: int = 0,
+    *,
+    reference: ArrayLike | None = None,
+    callback: Callable[[Result], object] | None = None,
+    callback_every: int = 100,
+) -> Result:
+    """Minimise an `h2ma.Problem`, a pygmo problem or a pymoo problem; by default with H2MA.
+
+    `reference` overrides the problem's reference point. `callback` gets the result so far every
+    `callback_every` evaluations, and ends the run by returning a true value.
+
+    >>> import h2ma
+    >>> result = minimize(h2ma.zdt(1), h2ma.H2MA(solutions=5))
+    >>> result.f.shape
+    (5, 2)
+    """
+    problem = as_problem(problem)
+    if reference is not None:
+        problem = problem.with_reference(reference)
+    if not isinstance(algorithm, Algorithm | None):
+        raise InputError(
+            f"algorithm must be an instance such as h2ma.H2MA(), not {quoted(algorithm)}."
+        )
+    budget, seed = BUDGET.whole(budget), SEED.whole(seed)
+    every = _CALLBACK_EVERY.whole(callback_every)
+
+    def report(_: int) -> None:
+        if callback and callback(run.result()):
+            raise StopRun
+
+    checkpoints = range(every, budget, every) if callback else ()
+    run = Run(problem, algorithm or H2MA(), budget, seed, checkpoints, report)
+    try:
+        return run.finish()
+    except FunctionRaised as raised:
+        error = ObjectiveError(
+            f"Evaluation {run.counter.spent} raised {raised.__cause__!r}. "
+            "The solutions so far are in this error's .result."
+        )
+        error.result = run.result()
+        raise error from raised.__cause__
+    except KeyboardInterrupt:
+        interrupted = Interrupted("The solutions so far are in this exception's .result.")
+        interrupted.result = run.result()
+        raise interrupted from None

@@ -1,0 +1,1 @@
+"""Hypervolume, its increment and gradient, and distances to a true front."""

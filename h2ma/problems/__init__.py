@@ -1,0 +1,1 @@
+"""Problems, the evaluation counter and the test problems."""

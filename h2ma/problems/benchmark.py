@@ -1,0 +1,45 @@
+"""A test problem together with what is known of its solution. Algorithms never see this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+
+from h2ma.arrays import Array
+from h2ma.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """Attributes:
+    front: the true front in connected pieces, each with one sample a row.
+    whole_hypervolume: the hypervolume of the whole front from a reference point.
+    shortfall: how far each objective vector lies beyond the front; 0 or less if attainable.
+    p_distance: g(x) above its optimum for each row, where the problem has such a g.
+    """
+
+    problem: Problem
+    front: tuple[Array, ...]
+    whole_hypervolume: Callable[[Array], float]
+    shortfall: Callable[[Array], Array]
+    p_distance: Callable[[Array], Array] | None = None
+
+    @property
+    def front_points(self) -> Array:
+        return np.concatenate(self.front)
+
+
+def sampled_hypervolume(points: Array) -> Callable[[Array], float]:
+    """For a front that consists of finitely many points."""
+    return lambda reference: float(moocore.hypervolume(points, ref=reference))
+
+
+def shortfall_from_curve(points: Array) -> Callable[[Array], Array]:
+    """Compare with the staircase under a sampled front, which no attainable point can beat."""
+
+    def shortfall(f: Array) -> Array:
+        following = np.minimum(np.searchsorted(points[:, 0], f[:, 0]), len(points) - 1)
+        return np.maximum(points[following, 1] - f[:, 1], points[0, 0] - f[:, 0])
+
+    return shortfall

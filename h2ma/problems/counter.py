@@ -1,0 +1,144 @@
+"""The evaluation counter: all that an algorithm sees of a problem."""
+
+import math
+from array import array
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from h2ma.arrays import Array
+from h2ma.errors import InputError, quoted
+from h2ma.problems.problem import Function, Problem
+
+# Stands for every objective of a point where one was NaN or infinite. It is dominated by all
+# real values, and its squares and cubes are still finite.
+FAILED = 1e100
+
+
+class StopRun(Exception):
+    """The budget is spent, or the caller has seen enough."""
+
+
+class FunctionRaised(Exception):
+    """The user's function raised the exception that is this one's cause."""
+
+
+class Counter:
+    """Charges 1 for each point evaluated, and never lets a run pass its budget.
+
+    `on_checkpoint(c)` is called just before evaluation c + 1. That is where a budget of c would
+    have ended the run, so a checkpoint shows exactly the result of that shorter run.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: int,
+        checkpoints: Iterable[int] = (),
+        on_checkpoint: Callable[[int], None] = lambda _: None,
+    ) -> None:
+        self.lower, self.upper = problem.lower, problem.upper
+        self.reference = problem.reference
+        self.integer = problem.integer
+        self.has_jacobian = problem.jacobian is not None
+        self.objective_count = 0 if self.reference is None else len(self.reference)
+        self.budget = budget
+        self.spent = 0
+        self.failures = 0
+        self._objectives = problem.objectives
+        self._jacobian = problem.jacobian
+        self._batch = problem.batch
+        self._values = array("d")
+        self._on_checkpoint = on_checkpoint
+        self._checkpoints = iter(checkpoints)
+        self._pause_at = min(next(self._checkpoints, budget), budget)
+
+    @property
+    def remaining(self) -> int:
+        return self.budget - self.spent
+
+    def evaluated(self) -> Array:
+        """The objectives of every evaluation so far, in order."""
+        return np.array(self._values).reshape(-1, max(self.objective_count, 1))
+
+    def evaluate(self, x: Array) -> Array:
+        if self.spent >= self._pause_at:
+            self._pass_checkpoints(1)
+        self.spent += 1
+        f = _call("objectives", self._objectives, x)
+        if f.shape != (self.objective_count,) or not f.size:
+            self._accept_first_shape(f.shape)
+        values = f.tolist()
+        if not math.isfinite(sum(values)):
+            self.failures += 1
+            f[:] = FAILED
+            values = f.tolist()
+        self._values.fromlist(values)
+        return f
+
+    def evaluate_many(self, x: Array) -> Array:
+        """Evaluate each row. If the budget ends part way, it is used up before the run stops."""
+        if self._batch is None or not self.objective_count or len(x) > self.remaining:
+            return np.array([self.evaluate(row) for row in x])
+        self._pass_checkpoints(len(x))
+        self.spent += len(x)
+        f = _call("batch", self._batch, x)
+        if f.shape != (len(x), self.objective_count):
+            raise InputError(
+                f"batch returned shape {f.shape}, not {(len(x), self.objective_count)}."
+            )
+        if not np.isfinite(f).all():
+            failed = ~np.isfinite(f).all(axis=1)
+            self.failures += int(failed.sum())
+            f[failed] = FAILED
+        self._values.frombytes(f.tobytes())
+        return f
+
+    def evaluate_with_jacobian(self, x: Array) -> tuple[Array, Array]:
+        """Values and derivatives for the price of one evaluation."""
+        assert self._jacobian is not None
+        f = self.evaluate(x)
+        shape = (len(f), len(x))
+        if f[0] == FAILED:
+            return f, np.zeros(shape)
+        jacobian = _call("jacobian", self._jacobian, x)
+        if jacobian.shape != shape:
+            raise InputError(
+                f"jacobian returned shape {jacobian.shape}, not {shape}: "
+                "one row an objective and one column a variable."
+            )
+        if not np.isfinite(jacobian).all():
+            steep = 1e8 * max(1.0, float(np.abs(f).max()))
+            jacobian = np.nan_to_num(jacobian, nan=0.0, posinf=steep, neginf=-steep)
+        return f, jacobian
+
+    def _pass_checkpoints(self, cost: int) -> None:
+        while self.spent + cost > self._pause_at:
+            if self._pause_at == self.budget:
+                raise StopRun
+            self._on_checkpoint(self._pause_at)
+            self._pause_at = min(next(self._checkpoints, self.budget), self.budget)
+
+    def _accept_first_shape(self, shape: tuple[int, ...]) -> None:
+        if len(shape) != 1 or shape[0] < 2:
+            raise InputError(
+                f"objectives must return a flat list of at least 2 values, not shape {shape}."
+            )
+        if self.objective_count:
+            source = "earlier calls gave" if self.reference is None else "the reference point has"
+            raise InputError(
+                f"objectives returned {shape[0]} values, but {source} {self.objective_count}."
+            )
+        self.objective_count = shape[0]
+
+
+def _call(name: str, function: Function, x: Array) -> Array:
+    # Both directions are copied: a user's function may edit its argument or reuse its result.
+    try:
+        returned = function(x.copy())
+    except Exception as error:
+        raise FunctionRaised from error
+    try:
+        return np.array(returned, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must return numbers, not {quoted(returned)}.") from None
