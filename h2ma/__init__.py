@@ -11,8 +11,7 @@ from h2ma.algorithms.minimize import Interrupted, ObjectiveError, Result, minimi
 from h2ma.algorithms.pygmo_algorithm import PygmoH2MA
 from h2ma.errors import H2MAError, InputError
 from h2ma.problems.problem import Problem
-from h2ma.problems.registry import benchmark
-from h2ma.problems.registry import zdt
+from h2ma.problems.registry import benchmark, zdt
 from h2ma.version import __version__
 
 __all__ = [

@@ -15,7 +15,9 @@ State = NDArray[np.uint64]
 
 class Randomness:
     def __init__(self, seed: int) -> None:
-        self.state: State = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        self.state: State = (
+            np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
+        )
         self._first_state = int(self.state[0])
 
     @property

@@ -13,7 +13,7 @@ def units(sizes: ArrayLike, ordinary: tuple[float, float] = ORDINARY) -> Array:
     otherwise the nearest power of two, which divides without rounding."""
     size = np.asarray(sizes, dtype=float)
     keep = (size == 0) | ((ordinary[0] <= size) & (size <= ordinary[1]))
-    return 2.0 ** np.round(np.log2(np.where(keep, 1.0, size)))
+    return np.ldexp(1.0, np.round(np.log2(np.where(keep, 1.0, size))).astype(int))
 
 
 def spread(f: Array) -> Array:

@@ -16,7 +16,11 @@ from h2ma.problems.zdt5 import zdt5
 
 @dataclass(frozen=True)
 class ProblemEntry:
-    """Raise `revision` when a change to the problem alters any result."""
+    """Raise `revision` when a change to the problem alters any result.
+
+    `slowdown`, `microseconds_per_square` (of the dimension) and `stalls_local_search` serve only
+    to predict how long runs take.
+    """
 
     label: str
     summary: str
@@ -25,11 +29,15 @@ class ProblemEntry:
     usual_dimension: int = 30
     objectives: int = 2
     discrete: bool = False
+    slowdown: float = 1.0
+    microseconds_per_square: float = 0.0
+    stalls_local_search: bool = False
     revision: int = 1
 
 
 def _paper_problem(number: int, summary: str) -> ProblemEntry:
-    return ProblemEntry(f"ZDT{number}", summary, partial(continuous_zdt, number), in_paper=True)
+    build = partial(continuous_zdt, number)
+    return ProblemEntry(f"ZDT{number}", summary, build, True, stalls_local_search=number == 6)
 
 
 PROBLEMS = {
@@ -39,7 +47,10 @@ PROBLEMS = {
     "zdt4": _paper_problem(4, "Many local fronts; the true one is at the centre of the box."),
     "zdt6": _paper_problem(6, "A concave front, with f1 flat at the centre of the box."),
     "zdt4-shifted": ProblemEntry(
-        "Shifted ZDT4", "ZDT4 with its optimum moved off the centre.", shifted_zdt4
+        "Shifted ZDT4",
+        "ZDT4 with its optimum moved off the centre.",
+        shifted_zdt4,
+        stalls_local_search=True,
     ),
     "zdt5": ProblemEntry(
         "ZDT5",
@@ -47,12 +58,23 @@ PROBLEMS = {
         zdt5,
         usual_dimension=11,
         discrete=True,
+        slowdown=1.5,
+        stalls_local_search=True,
     ),
     "dtlz2": ProblemEntry(
-        "DTLZ2", "Three objectives and a spherical front.", dtlz2, usual_dimension=12, objectives=3
+        "DTLZ2",
+        "Three objectives and a spherical front.",
+        dtlz2,
+        usual_dimension=12,
+        objectives=3,
+        slowdown=6,
     ),
     "quadratics": ProblemEntry(
-        "Quadratics", "Two rotated, ill-conditioned bowls with a curved Pareto set.", quadratics
+        "Quadratics",
+        "Two rotated, ill-conditioned bowls with a curved Pareto set.",
+        quadratics,
+        slowdown=2,
+        microseconds_per_square=4e-4,
     ),
 }
 PAPER_PROBLEMS = tuple(name for name, entry in PROBLEMS.items() if entry.in_paper)

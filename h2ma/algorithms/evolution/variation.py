@@ -1,4 +1,4 @@
-"""Crossover and mutation: SBX and polynomial for real variables, two-point and flip for integers."""
+"""Crossover and mutation: SBX and polynomial for reals, two-point and flip for integers."""
 
 import numpy as np
 

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 class HybridSearch(Search):
     steps: list[Step]
+    # The step under way: where its exploration began, and what it found.
+    _start: Point | None
+    _found: Point | None
 
     def __init__(
         self, settings: "H2MA", counter: Counter, randomness: Randomness, local: LocalSearch
@@ -38,7 +41,7 @@ class HybridSearch(Search):
             self._search()
         except StopRun:
             if self.counter.spent > self._began_at:
-                self._record()  # the unfinished step, so that every evaluation is accounted for
+                self._record("unfinished")  # so that every evaluation is accounted for
             raise
 
     def _search(self) -> None:
@@ -47,7 +50,7 @@ class HybridSearch(Search):
             region = regions.pop()
             found = self._explore_deterministic(region)
             if found is None:
-                self._record()
+                self._record("discarded")
             else:
                 solution = self._exploit(found)
                 self._fix(solution, opened=regions.split(region, solution))
@@ -130,20 +133,22 @@ class HybridSearch(Search):
         gain = self._archive.increment(solution.f)
         self._archive.add(solution.f)
         self._fixed.append(solution)
-        self._record(solution, gain, opened)
+        self._record("fixed", solution, gain, opened)
 
     def _begin(self, phase: str, region: Region | None = None) -> None:
         self._phase, self._region, self._began_at = phase, region, self.counter.spent
-        self._start: Point | None = None
-        self._found: Point | None = None
+        self._start = self._found = None
 
     def _record(
-        self, end: Point | None = None, gain: float = 0.0, opened: tuple[Region, ...] = ()
+        self,
+        outcome: str,
+        end: Point | None = None,
+        gain: float = 0.0,
+        opened: tuple[Region, ...] = (),
     ) -> None:
         spent = self.counter.spent
         exploitation = spent - self._found_at if self._found else 0
         exploration = spent - self._began_at - exploitation
         path = self._start, self._found, end
-        self.steps.append(
-            Step(self._phase, self._region, *path, exploration, exploitation, spent, gain, opened)
-        )
+        costs = exploration, exploitation, spent
+        self.steps.append(Step(self._phase, outcome, self._region, *path, *costs, gain, opened))

@@ -87,7 +87,7 @@ class H2MA(Algorithm):
     refine_anchors: bool = parameter(
         True,
         "Anchor refinement",
-        "Improve each anchor on the other objectives. Off is the paper's pseudo-code to the letter.",
+        "Improve each anchor on the other objectives. Off is the paper's literal pseudo-code.",
         kind=bool,
         examples=(True, False),
     )

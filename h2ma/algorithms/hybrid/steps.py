@@ -5,6 +5,7 @@ from typing import NamedTuple
 from h2ma.algorithms.hybrid.regions import Point, Region
 
 PHASES = ("anchor", "deterministic", "stochastic")
+OUTCOMES = ("fixed", "discarded", "unfinished")
 
 
 class Step(NamedTuple):
@@ -12,10 +13,11 @@ class Step(NamedTuple):
 
     Attributes:
         phase: one of `PHASES`.
+        outcome: one of `OUTCOMES`; a step is unfinished if the run ended during it.
         region: the region explored, in the deterministic phase.
         start: where exploration began.
-        found: the first point that added hypervolume; None if the region was discarded.
-        end: the solution that was fixed; None if discarded, or cut short by the budget.
+        found: the first point that added hypervolume, if any.
+        end: the solution that was fixed, if any.
         exploration, exploitation: the evaluations that each took.
         evaluations: all evaluations spent by the end of the step.
         gain: the hypervolume that `end` added.
@@ -23,6 +25,7 @@ class Step(NamedTuple):
     """
 
     phase: str
+    outcome: str
     region: Region | None
     start: Point | None
     found: Point | None

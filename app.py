@@ -1,0 +1,5 @@
+"""The dashboard's entry point: `streamlit run app.py`."""
+
+from h2ma.dashboard import shell
+
+shell.main()

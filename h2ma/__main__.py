@@ -1,0 +1,5 @@
+import sys
+
+from h2ma.cli import main
+
+sys.exit(main())

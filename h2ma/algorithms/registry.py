@@ -1,0 +1,56 @@
+"""The algorithms that experiments can name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from h2ma.algorithms.base import Algorithm
+from h2ma.algorithms.evolution.nsga2 import NSGA2
+from h2ma.algorithms.evolution.sms_emoa import SMSEMOA
+from h2ma.algorithms.evolution.spea2 import SPEA2
+from h2ma.algorithms.hybrid.settings import H2MA
+from h2ma.errors import InputError, quoted
+from h2ma.parameters import Parameter, Value, either, parameters_of, simplified
+
+
+@dataclass(frozen=True)
+class AlgorithmEntry:
+    """Raise `revision` when a change alters any result; stored runs are then recomputed.
+
+    Attributes:
+        microseconds: a rough cost of one evaluation, as a fixed part and a part a variable.
+        fixed: arguments that make this variant, and are not offered as parameters.
+        library: the package, beyond those that all share, whose version can change results.
+    """
+
+    label: str
+    kind: Any
+    microseconds: tuple[float, float]
+    fixed: Mapping[str, Value] = field(default_factory=dict)
+    library: str | None = None
+    always_random: bool = True
+    revision: int = 1
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return {n: p for n, p in parameters_of(self.kind).items() if n not in self.fixed}
+
+    def build(self, parameters: Mapping[str, Value]) -> Algorithm:
+        return self.kind(**self.fixed, **parameters)
+
+
+ALGORITHMS = {
+    "h2ma": AlgorithmEntry("H2MA", H2MA, (7, 0.01), library="scipy", always_random=False),
+    "nsga2": AlgorithmEntry("NSGA-II", NSGA2, (6, 0.07), library="pygmo"),
+    "spea2": AlgorithmEntry("SPEA2", SPEA2, (4, 0.04)),
+    "sms1": AlgorithmEntry("SMS1", SMSEMOA, (7, 0.04), {"selection": "contribution"}),
+    "sms2": AlgorithmEntry("SMS2", SMSEMOA, (7, 0.04), {"selection": "domination_count"}),
+}
+ALGORITHM_PARAMETERS = {n: p for e in ALGORITHMS.values() for n, p in e.parameters.items()}
+
+
+def algorithm_name(given: object) -> str:
+    for name, entry in ALGORITHMS.items():
+        if simplified(str(given)) in (name, simplified(entry.label)):
+            return name
+    raise InputError(f"algorithms must each be {either(ALGORITHMS)}, not {quoted(given)}.")

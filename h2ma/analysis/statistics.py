@@ -1,0 +1,121 @@
+"""Summaries and rank tests of the final hypervolume."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from h2ma.analysis.percentiles import final_rows
+from h2ma.arrays import Array
+from h2ma.experiments.results import label
+
+RESAMPLES = 2_000
+SIGNIFICANCE = 0.05
+
+
+class Sample(NamedTuple):
+    """Copies of one deterministic run are a single, exactly known value."""
+
+    values: Array
+    exact: bool
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, indicator: str) -> "Sample":
+        exact = bool(rows["deterministic"].all())
+        return cls(rows[indicator].to_numpy()[: 1 if exact else None], exact)
+
+
+def median_interval(values: Array) -> tuple[float, float]:
+    """The 95% percentile bootstrap interval of the median; NaN for a single value."""
+    if len(values) < 2:
+        return np.nan, np.nan
+    picks = np.random.RandomState(0).randint(len(values), size=(RESAMPLES, len(values)))
+    low, high = np.percentile(np.median(np.sort(values)[picks], axis=1), [2.5, 97.5])
+    return float(low), float(high)
+
+
+def holm(p_values: Array) -> Array:
+    """Holm's step-down adjustment. A NaN is not a test, and stays NaN."""
+    adjusted = np.full(len(p_values), np.nan)
+    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    scaled = p_values[order] * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1)
+    return adjusted
+
+
+def superiority(ours: Array, theirs: Array) -> float:
+    """Vargha and Delaney's A12: the chance that one of ours is higher, with ties as halves."""
+    return float((np.sign(ours[:, None] - theirs).mean() + 1) / 2)
+
+
+def rank_test(ours: Sample, theirs: Sample) -> tuple[str, float]:
+    """The test that fits the two samples, and its two-sided p-value."""
+    from scipy import stats  # takes most of a second to import
+
+    if ours.exact and theirs.exact:
+        return "none: one value each", np.nan
+    if not ours.exact and not theirs.exact:
+        return "Mann-Whitney", float(stats.mannwhitneyu(ours.values, theirs.values).pvalue)
+    signs = np.sign(ours.values - theirs.values)
+    wins, decided = int((signs > 0).sum()), int(np.count_nonzero(signs))
+    return "Sign test", float(stats.binomtest(wins, decided).pvalue) if decided else 1.0
+
+
+def summary_table(traces: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for algorithm, final in final_rows(traces).groupby("algorithm", sort=False):
+        gaps = Sample.of(final, "hypervolume_gap").values
+        low, high = median_interval(gaps)
+        rows.append(
+            {
+                "Algorithm": label(algorithm),
+                "Distinct runs": len(gaps),
+                "Evaluations": final["evaluations"].max(),
+                "Hypervolume": final["hypervolume"].median(),
+                "Gap": np.median(gaps),
+                "Gap, 95% from": low,
+                "Gap, 95% to": high,
+                "Best gap": gaps.min(),
+                "Worst gap": gaps.max(),
+                "P-distance": final["p_distance"].median(),
+                "IGD+": final["igd_plus"].median(),
+                "Points": final["points"].median(),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def comparison_table(traces: pd.DataFrame) -> pd.DataFrame:
+    """H2MA against each other algorithm, at the last checkpoint that both have reached."""
+    groups = dict(list(traces.groupby("algorithm", sort=False)))
+    h2ma = groups.pop("h2ma", None)
+    if h2ma is None or not groups:
+        return pd.DataFrame()
+    rows = []
+    for algorithm, other in groups.items():
+        end = min(h2ma["evaluations"].max(), other["evaluations"].max())
+        our_rows, their_rows = _latest(h2ma, end), _latest(other, end)
+        ours, theirs = Sample.of(our_rows, "hypervolume"), Sample.of(their_rows, "hypervolume")
+        test, p_value = rank_test(ours, theirs)
+        counts = dict.fromkeys(f"{r['evaluations'].max():,}" for r in (our_rows, their_rows))
+        rows.append(
+            {
+                "H2MA against": label(algorithm),
+                "At evaluations": " against ".join(counts),
+                "Test": test,
+                "p": p_value,
+                "Effect size A12": superiority(ours.values, theirs.values),
+            }
+        )
+    table = pd.DataFrame(rows)
+    table.insert(4, "p (Holm)", holm(table["p"].to_numpy()))
+    direction = np.where(table["Effect size A12"] > 0.5, "H2MA is higher", "H2MA is lower")
+    table["Finding"] = np.where(table["p (Holm)"] < SIGNIFICANCE, direction, "no clear difference")
+    table.loc[table["p"].isna(), "Finding"] = "not tested"
+    return table
+
+
+def _latest(traces: pd.DataFrame, evaluations: int) -> pd.DataFrame:
+    """Each run's last checkpoint up to `evaluations`, or its first if it has none so early."""
+    first = traces.groupby("seed")["evaluations"].transform("min")
+    return final_rows(traces[traces["evaluations"] <= np.maximum(first, evaluations)])

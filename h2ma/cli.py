@@ -1,0 +1,137 @@
+"""The command line: its flags, and how errors reach the terminal."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from h2ma.algorithms.registry import ALGORITHMS
+from h2ma.errors import H2MAError, InputError
+from h2ma.experiments.spec import PAPER, PARAMETERS, SETTING_NAMES, Experiment, flag
+from h2ma.parameters import either
+from h2ma.problems.registry import PROBLEMS
+from h2ma.version import __version__
+
+_OTHER_HELP = {
+    "problem": either(PROBLEMS) + ".",
+    "algorithms": f"Any of {','.join(ALGORITHMS)}.",
+    "reference": "The hypervolume's reference point, such as 2,11.",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def _add_settings(
+    parser: argparse.ArgumentParser, defaults: Experiment, names: Sequence[str] = SETTING_NAMES
+) -> None:
+    group = parser.add_argument_group("settings")
+    for name in names:
+        definition = PARAMETERS.get(name)
+        text = f"{definition.help} Takes {definition.accepts}." if definition else _OTHER_HELP[name]
+        default = defaults.settings()[name]
+        group.add_argument(f"--{flag(name)}", metavar="VALUE", help=f"{text} Default: {default}.")
+    parser.set_defaults(base=defaults)
+
+
+def _add_computing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", metavar="N", help="worker processes; default: one a core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="h2ma", description="H2MA and the reproduction of its paper.")
+    parser.add_argument("--version", action="version", version=f"h2ma {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    across_problems = [name for name in SETTING_NAMES if name not in ("problem", "reference")]
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    app = command("app", "open the dashboard")
+    app.add_argument("--port", metavar="N", help="default: the first free one from 8501")
+    app.add_argument("--address", help="the address to listen on; default: 127.0.0.1")
+
+    run = command("run", "run an experiment, and print its summary")
+    _add_settings(run, Experiment())
+    _add_computing(run)
+    run.add_argument("--study", choices=["comparison", "gradients", "fairness", "claims"])
+    run.add_argument("--sweep", metavar="SETTING", help="vary this setting")
+    run.add_argument("--values", help="the sweep's values, such as '10;30;100'")
+    run.add_argument("--csv", metavar="FILE|-", help="write one row a run and checkpoint")
+    run.add_argument("--bundle", metavar="FILE", type=Path, help="write a bundle")
+    run.add_argument("--fresh", action="store_true", help="neither read nor store any result")
+
+    reproduce = command("reproduce", "compute the whole paper, without the shipped results")
+    reproduce.add_argument(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        default=Path("reproduction"),
+        help="default: reproduction",
+    )
+    _add_settings(reproduce, PAPER, ["dimension", "budget", "runs", "seed"])
+    _add_computing(reproduce)
+
+    claims = command("claims", "judge the paper's claims")
+    claims.add_argument("--json", action="store_true", help="print a list of objects")
+    _add_settings(claims, PAPER, across_problems)
+    _add_computing(claims)
+
+    report = command("report", "write a bundle's report as one HTML file")
+    report.add_argument("bundle", metavar="BUNDLE", type=Path)
+    report.add_argument("--out", metavar="FILE", type=Path, required=True)
+
+    verify = command("verify", "rerun a bundle without the cache; exit 1 if it differs")
+    verify.add_argument("bundle", metavar="BUNDLE", type=Path)
+    verify.add_argument("--sample", metavar="N", help="rerun only N runs, drawn at random")
+    _add_computing(verify)
+
+    score = command("score", "score your own objective vectors")
+    score.add_argument("files", metavar="FILE", type=Path, nargs="+")
+    score.add_argument("--problem", metavar="NAME", required=True, help=_OTHER_HELP["problem"])
+    _add_settings(score, Experiment(), ["dimension", "reference"])
+    score.add_argument(
+        "--rows", choices=["auto", "evaluations", "snapshots", "final"], default="auto"
+    )
+    score.add_argument("--decimal", choices=["auto", "point", "comma"], default="auto")
+    score.add_argument(
+        "--columns", help="roles by name or position, such as f1=cost,f2=3,run=trial"
+    )
+    score.add_argument("--name", help="the algorithm's name, where the file has none")
+    score.add_argument("--csv", metavar="FILE|-", help="write one row a run and checkpoint")
+
+    cache = command("cache", "show the cache's folder and size")
+    cache.add_argument("--clear", action="store_true", help="delete every cached run")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exits 2 on bad input, 1 on any other failure, and 130 on Ctrl-C."""
+    try:
+        options = _parser().parse_args(arguments)
+        # Each command imports only what it needs, which keeps the quick ones quick.
+        status = importlib.import_module(f"h2ma.commands.{options.command}").main(options)
+        sys.stdout.flush()
+        return status or 0
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not break the clean-up
+        print("\nh2ma: interrupted. Finished runs are kept for next time.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if os.environ.get("H2MA_DEBUG"):
+            raise
+        message = str(error)
+        if not isinstance(error, H2MAError | OSError):
+            message = f"unexpected {error!r}. Set H2MA_DEBUG=1 for the traceback."
+        print("h2ma:", *message.split(), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1

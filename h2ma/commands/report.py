@@ -1,0 +1,14 @@
+"""`h2ma report`"""
+
+from argparse import Namespace
+
+from h2ma.commands import common
+from h2ma.experiments.limits import read_within_limit
+from h2ma.files import write_output
+from h2ma.sharing import bundle, report
+
+
+def main(options: Namespace) -> None:
+    common.check_destinations(options.out)
+    write_output(options.out, report.render(bundle.read(read_within_limit(options.bundle))))
+    common.say(f"Wrote {options.out}.")

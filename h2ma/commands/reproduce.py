@@ -1,0 +1,27 @@
+"""`h2ma reproduce`"""
+
+from argparse import Namespace
+
+from h2ma.commands import common
+from h2ma.commands.terminal import as_text
+from h2ma.errors import InputError
+from h2ma.experiments import shipped
+from h2ma.experiments.record_tables import MANIFEST
+from h2ma.experiments.results import Results
+
+
+def main(options: Namespace) -> None:
+    experiment = common.experiment_from(options)
+    studies = shipped.paper_studies(experiment)
+    for study in studies:
+        study.check_limits()
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {options.out}: {error.strerror}.") from None
+    common.check_destinations(options.out / MANIFEST)
+    specs = [spec for study in studies for spec in study.run_specs]
+    records = common.compute(specs, options, use_shipped=False)
+    shipped.write(options.out, experiment, records)
+    common.say(f"Wrote {options.out}.")
+    common.show(as_text(Results(studies[0], records)))

@@ -1,0 +1,85 @@
+"""The pages, and the URL parameters that each adds to the experiment's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from h2ma.algorithms.minimize import SEED
+from h2ma.experiments.results import PICKS
+from h2ma.experiments.spec import flag
+from h2ma.experiments.study import sweep_name
+from h2ma.locations import APP_FOLDER
+from h2ma.parameters import Parameter
+
+
+class Option(NamedTuple):
+    default: Any
+    parse: Callable[[str], Any]
+
+
+def _option(name: str, default: Any, **definition: Any) -> dict[str, Option]:
+    return {name: Option(default, Parameter(name, default, "", "", **definition).parse)}
+
+
+_count = partial(_option, kind=int, low=1, high=1e12)
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    name: str
+    title: str
+    group: str
+    options: Mapping[str, Option] = field(default_factory=dict)
+
+    @property
+    def script(self) -> str:
+        return str(APP_FOLDER / "pages" / f"{self.name}.py")
+
+    @property
+    def path(self) -> str:
+        return "" if self.name == HOME else self.name
+
+
+HOME = "verdicts"
+ROUTES = {
+    route.name: route
+    for route in [
+        Route(HOME, "Verdicts", "Start here", _option("judge", "paper", words=("paper", "mine"))),
+        Route(
+            "how_it_works",
+            "How it works",
+            "Start here",
+            _count("step", 1) | _option("zoom", False, kind=bool),
+        ),
+        Route("method", "Method", "Start here"),
+        Route(
+            "convergence",
+            "Convergence",
+            "Results",
+            _option("quality", "hypervolume_gap", words=("hypervolume_gap", "hypervolume"))
+            | _option("distance", "p_distance", words=("p_distance", "igd_plus", "points"))
+            | _option("target", "auto", kind=float, words=("auto",)),
+        ),
+        Route(
+            "fronts",
+            "Fronts",
+            "Results",
+            _option("show", "median", kind=int, high=SEED.high, words=PICKS)
+            | _count("at", "end", words=("end",)),
+        ),
+        Route("gradients", "Gradients", "Results"),
+        Route("fairness", "Fairness", "Question it"),
+        Route(
+            "what_if",
+            "What if",
+            "Question it",
+            {
+                "sweep": Option("dimension", lambda text: flag(sweep_name(text))),
+                "values": Option("10;30;100;300", str),
+            },
+        ),
+        Route("your_results", "Your results", "Bring a file"),
+        Route("bundle", "Open a bundle", "Bring a file"),
+    ]
+}

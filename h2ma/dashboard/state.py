@@ -1,0 +1,142 @@
+"""One visitor's settings, kept in step with the URL.
+
+The sidebar's values live here and not in the widgets, which Streamlit forgets on a page change.
+"""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from h2ma.dashboard.routes import HOME, ROUTES, Route
+from h2ma.errors import InputError, quoted
+from h2ma.experiments import limits
+from h2ma.experiments.spec import PAPER, SETTING_NAMES, Experiment, parse_input
+from h2ma.experiments.study import suggested_values, sweep_name
+from h2ma.parameters import simplified, spell
+from h2ma.problems.registry import PROBLEMS
+from h2ma.sharing import recipes
+
+_SETTINGS = {simplified(name): name for name in SETTING_NAMES}
+_ALL_OPTIONS = {option for route in ROUTES.values() for option in route.options}
+_TRACKING_PREFIXES = ("utm", "fbclid", "gclid", "embed")  # added by other sites, or by Streamlit
+_STALE_LINK_SECONDS = 2.0
+
+
+def _defaults() -> dict[str, Any]:
+    values = {name: PAPER.value(name) for name in SETTING_NAMES}
+    return values | {n: min(values[n], limit.value) for n, limit in limits.ON_SETTINGS.items()}
+
+
+@dataclass
+class Visit:
+    """Attributes:
+    draft: each setting as the visitor last gave it, valid or not.
+    link_errors: what was wrong with the URL. No results show until they are dismissed.
+    """
+
+    draft: dict[str, Any] = field(default_factory=_defaults)
+    route: Route = ROUTES[HOME]
+    link_errors: list[str] = field(default_factory=list)
+    last_valid: Experiment = PAPER
+    playing: bool = False
+    _options: dict[str, Any] = field(default_factory=dict)
+    _url: dict[str, list[str]] | None = None
+    _interacted: bool = False
+    _replaced: tuple[dict[str, str], float] = field(default_factory=lambda: ({}, 0.0))
+
+    def interact(self) -> None:
+        """Mark this rerun as caused by a control. The browser's URL may lag, so it is not read."""
+        self._interacted = True
+
+    def edit(self, **changes: Any) -> None:
+        self.interact()
+        self.link_errors = []
+        self._replaced = recipes.query(self.last_valid), time.monotonic()
+        old, new = PROBLEMS[self.draft["problem"]], PROBLEMS.get(changes.get("problem", ""))
+        if new and new is not old:
+            self.draft["reference"] = None
+            if self.draft["dimension"] == old.usual_dimension:
+                self.draft["dimension"] = new.usual_dimension
+            if new.discrete:
+                self.draft["gradient"] = "numeric"
+        self.draft |= changes
+
+    def reset(self) -> None:
+        self.edit()
+        self.draft = _defaults()
+
+    def experiment(self) -> Experiment:
+        self.last_valid = PAPER.with_input(self.draft)
+        return self.last_valid
+
+    def option(self, name: str, route: Route | None = None) -> Any:
+        return self._options.get(name, (route or self.route).options[name].default)
+
+    def set_options(self, **values: Any) -> None:
+        self.interact()
+        self._options |= values
+
+    def query(self, route: Route, experiment: Experiment | None = None) -> dict[str, str]:
+        options = {name: spell(self.option(name, route)) for name in route.options}
+        return recipes.query(experiment or self.last_valid) | options
+
+    def arrive(self, route: Route) -> None:
+        """Take the settings from the URL if it is what changed: a link, a reload or Back."""
+        url = {name: st.query_params.get_all(name) for name in st.query_params}
+        moved, self.route = route is not self.route, route
+        interacted, self._interacted = self._interacted, False
+        self.playing = self.playing and not moved
+        # A link clicked straight after typing still carries the settings from before.
+        replaced, when = self._replaced
+        stale = time.monotonic() - when < _STALE_LINK_SECONDS and all(
+            url.get(name) == [value] for name, value in replaced.items()
+        )
+        if url and (moved or url != self._url) and not interacted and not (moved and stale):
+            self._load(url)
+        self._url = url
+
+    def write_url(self) -> None:
+        query = self.query(self.route)
+        url = {name: [value] for name, value in query.items()}
+        if url != self._url and not self.playing:  # playing would flood the browser's history
+            st.query_params.from_dict(query)
+            self._url = url
+
+    def _load(self, url: dict[str, list[str]]) -> None:
+        self.link_errors = []
+        settings: dict[str, Any] = {}
+        options: dict[str, Any] = {}
+        for key, values in url.items():
+            name = simplified(key)
+            try:
+                if name in _SETTINGS:
+                    given = [",".join(values)] if name == "algorithms" else values
+                    parsed = [parse_input(_SETTINGS[name], value) for value in given]
+                    _put(settings, _SETTINGS[name], parsed, values)
+                elif name in self.route.options:
+                    _put(options, name, [self.route.options[name].parse(v) for v in values], values)
+                elif name not in _ALL_OPTIONS and not name.startswith(_TRACKING_PREFIXES):
+                    raise InputError(f"There is no setting called {quoted(key)}.")
+            except InputError as error:
+                self.link_errors.append(str(error))
+        if "problem" in settings:
+            settings.setdefault("dimension", PROBLEMS[settings["problem"]].usual_dimension)
+        self.draft = _defaults() | settings
+        if "sweep" in options and "values" not in options:
+            base = PAPER.changed(problem=self.draft["problem"], dimension=self.draft["dimension"])
+            options["values"] = suggested_values(sweep_name(options["sweep"]), base)
+        self._options |= {name: option.default for name, option in self.route.options.items()}
+        self._options |= options
+
+
+def _put(target: dict[str, Any], name: str, parsed: list[Any], given: list[str]) -> None:
+    if any(value != target.setdefault(name, value) for value in parsed):
+        raise InputError(f"{name} is given more than once, as {quoted(', '.join(given))}.")
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit()
+    return st.session_state["visit"]

@@ -1,0 +1,25 @@
+"""The home page: does the paper hold?"""
+
+import streamlit as st
+
+from h2ma.dashboard import controls, display, memo, running, share
+from h2ma.experiments.spec import PAPER, Experiment
+from h2ma.experiments.study import Study
+from h2ma.sharing.sections import verdicts, whole
+
+
+def render(experiment: Experiment) -> None:
+    st.title("Does the H2MA paper hold?", anchor=False)
+    st.markdown(
+        "Miranda and Von Zuben's *Hybrid Hypervolume Maximization Algorithm* builds a Pareto front "
+        "one point at a time, and their paper reports that it beats NSGA-II, SPEA2 and SMS-EMOA. "
+        "We implemented it from the text, ran the whole experiment again, and judged each claim."
+    )
+    choices = {"paper": "The paper's settings", "mine": "The sidebar's settings"}
+    mine = controls.option_choice("Judge the claims on", "judge", choices) == "mine"
+    study = Study("claims", experiment if mine else PAPER)
+    st.caption(f"ZDT1, 2, 3, 4 and 6 · {whole.subtitle(study)}")
+    results = running.results(study)
+    if not results.missing:
+        display.blocks(memo.section(verdicts.verdicts, results))
+    share.panel(results)

@@ -1,0 +1,1 @@
+"""Reading other people's results: bytes to lines, cells, points and finally scored runs."""

@@ -1,0 +1,80 @@
+"""Limits on what one request may ask for. A host changes them through the environment."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from h2ma.errors import InputError
+from h2ma.parameters import Parameter
+
+MEGABYTE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Limit:
+    variable: str
+    default: int
+    subject: str
+
+    @property
+    def value(self) -> int:
+        given = os.environ.get(self.variable)
+        if not given:
+            return self.default
+        try:
+            return Parameter("limit", None, "", "", kind=int, low=1).whole(given)
+        except InputError as error:
+            raise InputError(f"{self.variable}: the {error}") from None
+
+    def check(self, amount: float) -> None:
+        if amount > self.value:
+            shown = f"{amount:,.0f}" if amount == int(amount) else f"{amount:,.2f}"
+            raise InputError(
+                f"{self.subject} is {shown}, over the limit of {self.value:,} ({self.variable})."
+            )
+
+
+DIMENSION = Limit("H2MA_MAX_DIMENSION", 1_000, "The dimension")
+BUDGET = Limit("H2MA_MAX_BUDGET", 1_000_000, "The budget")
+RUNS = Limit("H2MA_MAX_RUNS", 1_000, "The number of runs")
+POPULATION = Limit("H2MA_MAX_POPULATION", 2_000, "The population")
+SWEEP_VALUES = Limit("H2MA_MAX_SWEEP_VALUES", 12, "The number of sweep values")
+WORK = Limit("H2MA_MAX_WORK", 50_000_000_000, "The total work (runs x budget x dimension)")
+# Analytic H2MA keeps up to one solution for every two evaluations, all in memory.
+ANALYTIC_RUN = Limit(
+    "H2MA_MAX_ANALYTIC_RUN", 200_000_000, "With analytic gradients, budget x dimension"
+)
+UPLOAD = Limit("H2MA_MAX_UPLOAD_MB", 200, "The upload's size in MB")
+UNPACKED = Limit("H2MA_MAX_UNPACKED_MB", 1_000, "The unpacked size in MB")
+CACHE = Limit("H2MA_CACHE_MB", 2_000, "The cache's size in MB")
+
+ON_SETTINGS = {
+    "dimension": DIMENSION,
+    "budget": BUDGET,
+    "runs": RUNS,
+    "population": POPULATION,
+    "stochastic_population": POPULATION,
+}
+ALL = (
+    DIMENSION,
+    BUDGET,
+    RUNS,
+    POPULATION,
+    SWEEP_VALUES,
+    WORK,
+    ANALYTIC_RUN,
+    UPLOAD,
+    UNPACKED,
+    CACHE,
+)
+
+
+def read_within_limit(path: Path) -> bytes:
+    try:
+        UPLOAD.check(path.stat().st_size / MEGABYTE)
+        with path.open("rb") as file:
+            content = file.read(UPLOAD.value * MEGABYTE + 1)  # a pipe has no size in advance
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    UPLOAD.check(len(content) / MEGABYTE)
+    return content

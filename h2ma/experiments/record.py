@@ -1,0 +1,94 @@
+"""What is kept of one run: a few numeric tables, and where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from h2ma.arrays import Array
+
+TABLES = ("trace", "totals", "fronts", "steps", "moves", "regions")
+WHOLE_COLUMNS = frozenset(
+    [
+        "evaluations",
+        "points",
+        "between_pieces",
+        "spent",
+        "phase",
+        "outcome",
+        "exploration",
+        "exploitation",
+        "opened_by",
+    ]
+)
+# `steps` lists every step. `moves` and `regions` hold the geometry of the first ones, for display.
+STEPS_WITH_GEOMETRY = 1_000
+EQUAL_SET_SIZE = 100
+
+
+@cache
+def columns(table: str, objectives: int) -> tuple[str, ...]:
+    def vectors(*prefixes: str) -> tuple[str, ...]:
+        return tuple(f"{prefix}f{i + 1}" for prefix in prefixes for i in range(objectives))
+
+    return {
+        "trace": (
+            "evaluations",
+            "hypervolume",
+            "hypervolume_gap",
+            "p_distance",
+            "igd_plus",
+            "points",
+            "worst_p_distance",
+            "between_pieces",
+        ),
+        "totals": ("spent", "stochastic_from", "gap_of_all_evaluated", "gap_of_best_100"),
+        "fronts": ("evaluations", "p_distance", *vectors("")),
+        "steps": ("phase", "outcome", "exploration", "exploitation", "gain"),
+        "moves": ("region", *vectors("start_", "found_", "end_")),
+        "regions": ("opened_by", "volume", *vectors("low_", "high_", "mid_")),
+    }[table]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Attributes:
+    tables: arrays by the names in `TABLES`, with `columns`. Empty ones may be left out.
+    complete: False if only the final front was kept, and no geometry.
+    """
+
+    tables: Mapping[str, Array]
+    objectives: int
+    stochastic: bool = True
+    complete: bool = True
+    revision: str = ""
+    platform: Mapping[str, str] = field(default_factory=dict)
+
+    def table(self, name: str) -> Array:
+        rows = self.tables.get(name)
+        return np.empty((0, len(columns(name, self.objectives)))) if rows is None else rows
+
+    def column(self, table: str, name: str) -> Array:
+        return self.table(table)[:, columns(table, self.objectives).index(name)]
+
+    @property
+    def last_checkpoint(self) -> int:
+        return int(self.table("trace")[-1, 0])
+
+    @property
+    def size(self) -> int:
+        return sum(rows.nbytes for rows in self.tables.values())
+
+    def has_front(self, evaluations: int) -> bool:
+        return self.complete or evaluations == self.last_checkpoint
+
+    def front(self, evaluations: int) -> tuple[Array, Array]:
+        """The objectives and P-distances of the solutions at a checkpoint."""
+        rows = self.table("fronts")
+        rows = rows[rows[:, 0] == evaluations]
+        return rows[:, 2:], rows[:, 1]
+
+
+def front_rows(evaluations: float, f: Array, distances: Array) -> Array:
+    return np.column_stack([np.full(len(f), evaluations), distances, f])

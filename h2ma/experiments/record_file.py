@@ -1,0 +1,49 @@
+"""One run as bytes, for the cache and for workers: a NumPy `.npz` with a JSON header."""
+
+import io
+import json
+
+import numpy as np
+
+from h2ma.experiments.record import TABLES, Record, columns
+from h2ma.experiments.run_spec import RunSpec
+
+FORMAT_VERSION = 1
+
+
+class DamagedRecord(Exception):
+    pass
+
+
+def encode(spec: RunSpec, record: Record) -> bytes:
+    header = {
+        "format": FORMAT_VERSION,
+        "spec": spec.to_json(),
+        "objectives": record.objectives,
+        "stochastic": record.stochastic,
+        "revision": record.revision,
+        "platform": dict(record.platform),
+        "tables": list(record.tables),
+    }
+    buffer = io.BytesIO()
+    text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+    np.savez(buffer, allow_pickle=False, header=text, **record.tables)
+    return buffer.getvalue()
+
+
+def decode(content: bytes) -> tuple[RunSpec, Record]:
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as members:
+            # NumPy stops reading where an array's own header says, which can skip the CRC check.
+            damaged = members.zip.testzip()
+            header = json.loads(members["header"].tobytes())
+            tables = {name: members[name] for name in TABLES if name in header["tables"]}
+        objectives = header["objectives"]
+        widths = all(t.shape[1:] == (len(columns(n, objectives)),) for n, t in tables.items())
+        if damaged or header["format"] != FORMAT_VERSION or not widths or not len(tables["trace"]):
+            raise DamagedRecord
+        origin = header["revision"], header["platform"]
+        record = Record(tables, objectives, header["stochastic"], True, *origin)
+        return RunSpec.from_json(header["spec"]), record
+    except Exception as error:  # zipfile, zlib, NumPy and JSON each have their own
+        raise DamagedRecord from error

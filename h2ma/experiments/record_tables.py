@@ -1,0 +1,112 @@
+"""Many runs as Parquet tables with a manifest: the layout of `data/` and of a bundle."""
+
+import hashlib
+import io
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from h2ma.arrays import Array
+from h2ma.errors import InputError
+from h2ma.experiments import limits
+from h2ma.experiments.record import TABLES, WHOLE_COLUMNS, Record, columns
+from h2ma.experiments.run_spec import RunSpec
+
+MANIFEST = "manifest.json"
+RUNS_FILE = "runs.parquet"
+
+
+def stored_spec(spec: RunSpec, record: Record) -> RunSpec:
+    """A run that drew no random number is stored once, for every seed."""
+    return spec if record.stochastic else spec.any_seed
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def pack(records: Mapping[RunSpec, Record]) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """The files, and the manifest's entries that describe them."""
+    distinct = {stored_spec(spec, record): record for spec, record in records.items()}
+    ordered = sorted(distinct.items(), key=lambda item: (repr(item[0].any_seed), item[0].seed or 0))
+    platforms: list[Mapping[str, str]] = []
+    rows = []
+    for run, (spec, record) in enumerate(ordered):
+        if record.platform not in platforms:
+            platforms.append(record.platform)
+        fields = spec.to_json()
+        fields |= {name: json.dumps(fields[name]) for name in ("reference", "parameters")}
+        origin = {"revision": record.revision, "platform": platforms.index(record.platform)}
+        rows.append({"run": run, **fields, "complete": record.complete, **origin})
+    runs = pa.Table.from_pylist(rows)
+    seeds = runs["seed"].cast(pa.int64())
+    files = {RUNS_FILE: _parquet(runs.set_column(runs.column_names.index("seed"), "seed", seeds))}
+    objectives = ordered[0][1].objectives
+    for name in TABLES:
+        blocks = [record.table(name) for _, record in ordered]
+        files[f"{name}.parquet"] = pack_blocks(blocks, columns(name, objectives))
+    return files, {"objectives": objectives, "platforms": [dict(p) for p in platforms]}
+
+
+def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunSpec, Record]:
+    runs = read_table(files[RUNS_FILE]).to_pylist()
+    objectives = manifest["objectives"]
+    blocks = {
+        name: unpack_blocks(files[f"{name}.parquet"], columns(name, objectives), len(runs))
+        for name in TABLES
+    }
+    platforms = [{str(k): str(v) for k, v in p.items()} for p in manifest["platforms"]]
+    records = {}
+    for row in runs:
+        spec = RunSpec.from_json(row | {n: json.loads(row[n]) for n in ("reference", "parameters")})
+        records[spec] = Record(
+            {name: blocks[name][row["run"]] for name in TABLES},
+            objectives,
+            spec.seed is not None,
+            bool(row["complete"]),
+            str(row["revision"]),
+            platforms[row["platform"]],
+        )
+    return records
+
+
+def pack_blocks(blocks: Sequence[Array], names: Sequence[str]) -> bytes:
+    """Stack one array a run into a table whose `run` column tells them apart."""
+    stacked = np.concatenate(blocks)
+    table = {"run": np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])}
+    for name, values in zip(names, stacked.T, strict=True):
+        table[name] = values.astype(np.int64 if name in WHOLE_COLUMNS else float)
+    return _parquet(pa.table(table))
+
+
+def unpack_blocks(content: bytes, names: Sequence[str], runs: int) -> list[Array]:
+    table = read_table(content)
+    run = table["run"].to_numpy()
+    order = np.argsort(run, kind="stable")
+    if len(run) and not 0 <= run.min() <= run.max() < runs:
+        raise InputError("a table has rows of a run that is not listed.")
+    stacked = np.column_stack([table[name].to_numpy().astype(float) for name in names])[order]
+    return np.split(stacked, np.searchsorted(run[order], np.arange(1, runs)))
+
+
+def unpacked_size(content: bytes) -> int:
+    """The memory that a Parquet file will take, read from its footer."""
+    footer = pq.read_metadata(io.BytesIO(content))
+    groups = [footer.row_group(i) for i in range(footer.num_row_groups)]
+    return sum(max(g.total_byte_size, 8 * g.num_rows * g.num_columns) for g in groups)
+
+
+def read_table(content: bytes) -> Any:
+    limits.UNPACKED.check(unpacked_size(content) / limits.MEGABYTE)
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+
+
+def _parquet(table: Any) -> bytes:
+    buffer = io.BytesIO()
+    exact = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    pq.write_table(table, buffer, compression="zstd", compression_level=9, use_dictionary=exact)
+    return buffer.getvalue()

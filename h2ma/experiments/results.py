@@ -1,0 +1,139 @@
+"""The runs of a study as tidy tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from h2ma.algorithms.registry import ALGORITHMS
+from h2ma.arrays import Array
+from h2ma.experiments.record import WHOLE_COLUMNS, Record, columns
+from h2ma.experiments.run_spec import RunSpec
+from h2ma.experiments.spec import Experiment
+from h2ma.experiments.study import GRADIENT_MODES, MAIN, Study
+from h2ma.problems.registry import PROBLEMS
+
+IMPORTED_SUFFIX = " (imported)"
+PICKS = ("best", "median", "worst")
+_LABELS = ("variant", "problem", "dimension", "algorithm", "gradient", "seed", "deterministic")
+
+
+class LabelledRun(NamedTuple):
+    """`seed` is an imported run's position, and `name` what its file called it."""
+
+    algorithm: str
+    seed: int
+    record: Record
+    name: str = ""
+
+
+def label(algorithm: str) -> str:
+    """Imported algorithms are named by their label, which always ends in `IMPORTED_SUFFIX`."""
+    return ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
+
+
+def pick(runs: Sequence[LabelledRun], which: str) -> LabelledRun:
+    """By final hypervolume. Of two middle runs, the worse is the median."""
+    ranked = sorted(runs, key=lambda run: -run.record.column("trace", "hypervolume")[-1])
+    return ranked[{"best": 0, "median": len(ranked) // 2, "worst": -1}[which]]
+
+
+class Results:
+    """Whichever of a study's runs are in `records`, and any imported ones."""
+
+    def __init__(
+        self, study: Study, records: Mapping[RunSpec, Record], imported: Sequence[LabelledRun] = ()
+    ) -> None:
+        self.study = study
+        self.records = {spec: records[spec] for spec in study.run_specs if spec in records}
+        self.imported = tuple(imported)
+
+    @property
+    def missing(self) -> list[RunSpec]:
+        return [spec for spec in self.study.run_specs if spec not in self.records]
+
+    @cached_property
+    def runs(self) -> dict[str, list[LabelledRun]]:
+        """The runs of a comparison, by algorithm."""
+        grouped: dict[str, list[LabelledRun]] = {}
+        for _, _, run in self._labelled():
+            grouped.setdefault(run.algorithm, []).append(run)
+        return grouped
+
+    @cached_property
+    def traces(self) -> pd.DataFrame:
+        """One row a run and checkpoint."""
+        return self._table("trace")
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """One row a run."""
+        return self._table("totals")
+
+    @cached_property
+    def growth(self) -> list[tuple[str, str, pd.DataFrame]]:
+        """For each H2MA run of a gradient comparison: its variant, its problem, and its
+        hypervolume after every step."""
+        curves: dict[int, pd.DataFrame] = {}
+        growth = []
+        for variant, experiment, run in self._labelled():
+            if variant.startswith(GRADIENT_MODES):
+                if id(run.record) not in curves:
+                    curves[id(run.record)] = step_table(run.record)
+                growth.append((variant, experiment.problem, curves[id(run.record)]))
+        return growth
+
+    def _labelled(self) -> Iterator[tuple[str, Experiment, LabelledRun]]:
+        for variant, experiment in self.study.parts:
+            for position, algorithm in enumerate(experiment.algorithms):
+                for spec in experiment.run_specs[position :: len(experiment.algorithms)]:
+                    if record := self.records.get(spec):
+                        yield variant, experiment, LabelledRun(algorithm, spec.seed or 0, record)
+        for run in self.imported:
+            yield MAIN, self.study.experiment, run
+
+    def _table(self, name: str) -> pd.DataFrame:
+        labelled = list(self._labelled())
+        labels = pd.DataFrame(
+            [
+                (
+                    variant,
+                    experiment.problem,
+                    experiment.dimension,
+                    run.algorithm,
+                    _gradient_mode(experiment, run.algorithm),
+                    run.seed,
+                    not run.record.stochastic,
+                )
+                for variant, experiment, run in labelled
+            ],
+            columns=_LABELS,
+        )
+        blocks = [run.record.table(name) for _, _, run in labelled]
+        names = columns(name, PROBLEMS[self.study.experiment.problem].objectives)
+        values = frame(np.concatenate(blocks or [np.empty((0, len(names)))]), names)
+        repeats = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks] or 0)
+        labels = labels.take(repeats).reset_index(drop=True)
+        return pd.concat([labels, values], axis=1)
+
+
+def frame(rows: Array, names: Sequence[str]) -> pd.DataFrame:
+    pairs = zip(names, rows.T, strict=True)
+    return pd.DataFrame({n: v.astype(int) if n in WHOLE_COLUMNS else v for n, v in pairs})
+
+
+def step_table(record: Record) -> pd.DataFrame:
+    """H2MA's steps, with the evaluations spent and the hypervolume reached by the end of each."""
+    steps = frame(record.table("steps"), columns("steps", record.objectives))
+    return steps.assign(
+        evaluations=(steps["exploration"] + steps["exploitation"]).cumsum(),
+        hypervolume=steps["gain"].cumsum(),
+    )
+
+
+def _gradient_mode(experiment: Experiment, algorithm: str) -> str:
+    has_one = algorithm in ALGORITHMS and "gradient" in ALGORITHMS[algorithm].parameters
+    continuous = not PROBLEMS[experiment.problem].discrete
+    return experiment.value("gradient") if has_one and continuous else "none"

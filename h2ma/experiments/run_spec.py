@@ -1,0 +1,87 @@
+"""All that decides one run."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from h2ma.algorithms.base import Algorithm
+from h2ma.algorithms.registry import ALGORITHMS
+from h2ma.arrays import Array
+from h2ma.parameters import Value, spell
+from h2ma.problems.registry import PROBLEMS, known_problem
+
+# Raise this when a change to checkpoints or indicators alters what a run records.
+RECORDING_REVISION = 1
+
+Changes = tuple[tuple[str, Value], ...]
+
+
+class RunSpec(NamedTuple):
+    """Attributes:
+    reference: None for the problem's own.
+    changes: the parameters that differ from their defaults. Leaving the others out keeps stored
+        runs valid when a release adds a parameter.
+    seed: None stands for every seed, for a run that drew no random number.
+    """
+
+    problem: str
+    dimension: int
+    budget: int
+    reference: tuple[float, ...] | None
+    algorithm: str
+    changes: Changes
+    seed: int | None
+
+    @property
+    def any_seed(self) -> "RunSpec":
+        return self._replace(seed=None)
+
+    @property
+    def revision(self) -> str:
+        algorithm, problem = ALGORITHMS[self.algorithm], PROBLEMS[self.problem]
+        return f"{algorithm.revision}.{problem.revision}.{RECORDING_REVISION}"
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(json.dumps([*self, self.revision]).encode()).hexdigest()
+
+    @property
+    def title(self) -> str:
+        details = [f"n = {self.dimension}", f"budget {self.budget}"]
+        details += [f"{name} {spell(value)}" for name, value in self.changes]
+        details += [f"reference {self.reference}"] if self.reference else []
+        details += [] if self.seed is None else [f"seed {self.seed}"]
+        label = f"{ALGORITHMS[self.algorithm].label} on {PROBLEMS[self.problem].label}"
+        return f"{label} ({', '.join(details)})"
+
+    def reference_point(self) -> Array:
+        own = known_problem(self.problem, self.dimension).problem.reference
+        return np.array(self.reference or own)
+
+    def build_algorithm(self) -> Algorithm:
+        return ALGORITHMS[self.algorithm].build(dict(self.changes))
+
+    def to_json(self) -> dict[str, Any]:
+        """With every parameter, so that it keeps its meaning if a default ever changes."""
+        defaults = {n: p.default for n, p in ALGORITHMS[self.algorithm].parameters.items()}
+        fields = self._asdict()
+        fields["parameters"] = defaults | dict(fields.pop("changes"))
+        return fields
+
+    @classmethod
+    def from_json(cls, fields: Mapping[str, Any]) -> "RunSpec":
+        definitions = ALGORITHMS[fields["algorithm"]].parameters
+        changed = {n: v for n, v in fields["parameters"].items() if v != definitions[n].default}
+        reference, seed = fields["reference"], fields["seed"]
+        return cls(
+            fields["problem"],
+            int(fields["dimension"]),
+            int(fields["budget"]),
+            None if reference is None else tuple(map(float, reference)),
+            fields["algorithm"],
+            tuple(sorted((name, definitions[name].parse(v)) for name, v in changed.items())),
+            None if seed is None else int(seed),
+        )

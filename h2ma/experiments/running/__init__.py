@@ -1,0 +1,1 @@
+"""Computing runs in the background: the scheduler, and the executors behind it."""

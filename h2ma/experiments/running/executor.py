@@ -1,0 +1,24 @@
+"""The interface between the scheduler and whatever does the computing."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from h2ma.experiments.run_spec import RunSpec
+
+# A run's encoded record, or why there is none.
+Reply = bytes | Exception
+
+
+class WorkerLost(Exception):
+    """The process went away, so the run is worth another try."""
+
+
+class Executor(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many runs to keep in flight."""
+
+    def start(self, spec: RunSpec, on_reply: Callable[[Reply], None]) -> Callable[[], None]:
+        """Begin a run, and return a function that abandons it. Any thread may call `on_reply`."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,82 @@
+"""Final gaps under changed conditions: a sweep, or before and after one change."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from h2ma.analysis.fairness import Question
+from h2ma.figures import style
+from h2ma.figures.log_scale import LogScale
+from h2ma.figures.style import Chart, Trace
+from h2ma.problems.registry import PROBLEMS
+
+
+def sweep_chart(
+    table: pd.DataFrame,
+    parameter: str,
+    ticks: Mapping[str, str],
+    marked: str | None,
+    gap_label: str,
+) -> Chart:
+    """`ticks` labels each swept value, in order, and `marked` is the paper's."""
+    places = {value: position for position, value in enumerate(ticks)}
+    scale = LogScale(table[["p25", "p50", "p75"]])
+    traces: list[Trace] = []
+    if marked in places:
+        height = 10.0 ** np.array(scale.axis("")["range"])
+        line = {"color": style.GREY, "dash": "dot", "width": 2}
+        where = {"x": [places[marked]] * 2, "y": height, "hoverinfo": "skip"}
+        traces.append(where | {"name": "The paper's setting", "mode": "lines", "line": line})
+    for algorithm, look in style.looks(table["algorithm"]).items():
+        rows = table[table["algorithm"] == algorithm]
+        x, exact = rows["variant"].map(places).to_numpy(), rows[["p25", "p50", "p75"]].to_numpy()
+        y = scale.place(exact)
+        outline = {"x": np.append(x, x[::-1]), "y": np.append(y[:, 0], y[::-1, 2]), "mode": "lines"}
+        fill = {"fill": "toself", "fillcolor": style.translucent(look.colour, 0.18)}
+        traces.append(look.companion() | outline | fill | {"line": {"width": 0}})
+        hover = {"customdata": exact[:, 1], "hovertemplate": "median gap %{customdata:.4g}"}
+        traces.append(look.series(size=9) | hover | {"x": x, "y": y[:, 1], "mode": "lines+markers"})
+    xaxis = style.axis(parameter, tickvals=list(places.values()), ticktext=list(ticks.values()))
+    return Chart(
+        "sweep",
+        f"{parameter}: the final gap",
+        "Lower is better: the line is the median run and the band is the middle half of the runs.",
+        style.figure(traces, xaxis=xaxis, yaxis=scale.axis(gap_label)),
+        scale.notes,
+    )
+
+
+def before_and_after_chart(question: Question, table: pd.DataFrame) -> Chart:
+    problems = list(table["problem"].unique())
+    scale = LogScale(table[["before", "after"]])
+    traces = []
+    for algorithm, look in style.looks(table["algorithm"]).items():
+        rows = table[table["algorithm"] == algorithm]
+        centres = rows["problem"].map(problems.index).to_numpy(float)
+        gaps = np.column_stack([rows["before"], rows["after"], np.full(len(rows), np.nan)]).ravel()
+        traces.append(
+            look.series(size=8)
+            | {
+                "x": (centres[:, None] + [-0.3, 0.3, np.nan]).ravel(),
+                "y": scale.place(gaps),
+                "mode": "lines+markers",
+                "customdata": gaps,
+                "text": ["before", "after", ""] * len(rows),
+                "hovertemplate": "median gap %{text}: %{customdata:.4g}",
+            }
+        )
+    xaxis = style.axis(
+        "Before → after, at each problem's own reference",
+        tickvals=list(range(len(problems))),
+        ticktext=[PROBLEMS[problem].label for problem in problems],
+        showgrid=False,
+    )
+    return Chart(
+        question.name,
+        "",
+        "Each line runs from an algorithm's median gap before the change to its gap after; lower "
+        "is better, and crossing lines swap places.",
+        style.figure(traces, height=380, xaxis=xaxis, yaxis=scale.axis("Median gap")),
+        scale.notes,
+    )

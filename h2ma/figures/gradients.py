@@ -1,0 +1,52 @@
+"""Numeric against analytic gradients."""
+
+import numpy as np
+import pandas as pd
+
+from h2ma.figures import style
+from h2ma.figures.style import Chart, Look
+from h2ma.problems.registry import PROBLEMS
+
+
+def gradient_chart(ratios: pd.DataFrame, dimension: int) -> Chart:
+    reached = ratios.dropna(subset="ratio")
+    span = np.array(reached["analytic"].agg(["min", "max"]) if len(reached) else [1.0, 10.0])
+    traces = [
+        {
+            "x": span,
+            "y": dimension * span,
+            "name": f"{dimension}-fold",
+            "mode": "lines",
+            "line": {"color": style.GREY, "dash": "dot", "width": 2},
+            "hoverinfo": "skip",
+        }
+    ]
+    for position, (problem, rows) in enumerate(reached.groupby("problem", sort=False)):
+        look = Look(PROBLEMS[problem].label, style.COLOURS[position], style.SYMBOLS[position])
+        traces.append(
+            look.series()
+            | {
+                "x": rows["analytic"].to_numpy(),
+                "y": rows["numeric"].to_numpy(),
+                "mode": "lines+markers",
+                "customdata": rows[["hypervolume", "ratio"]].to_numpy(),
+                "hovertemplate": "hypervolume %{customdata[0]:.8g}<br>analytic: %{x:,d}"
+                "<br>numeric: %{y:,d}<br>%{customdata[1]:.1f}-fold",
+            }
+        )
+    unreached = len(ratios) - len(reached)
+    note = "Levels that one mode never reaches cannot be drawn; the table of levels marks them."
+    ticks = {"type": "log", "tickformat": ",d", "dtick": "D2"}
+    return Chart(
+        "gradients",
+        "Evaluations for the same hypervolume",
+        f"Each marker is one hypervolume level; above the dotted line, analytic gradients save "
+        f"more than {dimension}-fold.",
+        style.figure(
+            traces,
+            height=500,
+            xaxis=style.axis("Evaluations, analytic gradient (log scale)", **ticks),
+            yaxis=style.axis("Evaluations, numeric gradient (log scale)", **ticks),
+        ),
+        (note,) if unreached else (),
+    )

@@ -1,0 +1,61 @@
+"""A logarithmic axis with a row of its own for exact zeros."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from h2ma.arrays import Array
+from h2ma.figures.style import axis
+
+ZERO_NOTE = "A logarithmic axis has no zero, so exact zeros are drawn on the row marked 0."
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _power(exponent: int) -> str:
+    if -2 <= exponent <= 3:
+        return f"{10.0**exponent:g}"
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+class LogScale:
+    def __init__(self, values: ArrayLike) -> None:
+        known = np.asarray(values, dtype=float).ravel()
+        positive = known[(known > 0) & np.isfinite(known)]
+        self.has_zeros = bool((known <= 0).any())
+        positive = positive if len(positive) else np.ones(1)
+        self._least, self._most = float(positive.min()), float(positive.max())
+        self._low = math.floor(math.log10(self._least))
+        self._high = math.ceil(math.log10(self._most))
+        self._stride = max(1, math.ceil((self._high - self._low) / 8))
+        self.zero = 10.0 ** (self._low - self._stride)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (ZERO_NOTE,) if self.has_zeros else ()
+
+    def place(self, values: ArrayLike) -> Array:
+        array = np.asarray(values, dtype=float)
+        return np.where(array <= 0, self.zero, array)
+
+    def axis(self, title: str) -> dict[str, Any]:
+        ticks = {10.0**e: _power(e) for e in range(self._low, self._high + 1, self._stride)}
+        if self._most < 100 * self._least:  # too few decades to read by
+            digits = (2, 5) if self._most > 5 * self._least else (1.5, 2, 3, 4, 5, 6, 8)
+            between = [d * 10.0**e for e in range(self._low, self._high) for d in digits]
+            ticks |= {value: f"{value:.3g}" for value in between}
+        if self.has_zeros:
+            ticks[self.zero] = "0"
+        bottom, top = (
+            math.log10(self.zero if self.has_zeros else self._least),
+            math.log10(self._most),
+        )
+        margin = max(0.05 * (top - bottom), 0.1)
+        return axis(
+            f"{title} (log scale)",
+            type="log",
+            range=[bottom - margin, top + margin],
+            tickvals=list(ticks),
+            ticktext=list(ticks.values()),
+        )

@@ -1,0 +1,128 @@
+"""One step of H2MA in objective space, and where a run's evaluations went."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from h2ma.analysis.walkthrough import Moment
+from h2ma.arrays import Array
+from h2ma.figures import style
+from h2ma.figures.fronts import OBJECTIVE_AXES, true_front_trace
+from h2ma.figures.style import Chart, Trace
+from h2ma.indicators.sets import non_dominated
+
+_RED, _BLUE, _GREEN, _ORANGE, _PINK, _SKY = style.COLOURS[:6]
+
+
+def _area(name: str, outline: Array, colour: str, opacity: float, dash: str = "solid") -> Trace:
+    return {
+        "name": name,
+        "x": outline[:, 0],
+        "y": outline[:, 1],
+        "mode": "lines",
+        "fill": "toself",
+        "fillcolor": style.translucent(colour, opacity),
+        "line": {"color": colour, "width": 1, "dash": dash},
+        "hoverinfo": "skip",
+    }
+
+
+def _boxes(regions: Array) -> Array:
+    corners = regions[:, [0, 1, 2, 1, 2, 3, 0, 3, 0, 1]].reshape(-1, 5, 2)
+    return np.concatenate([corners, np.full((len(regions), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+
+
+def _markers(name: str, points: Array, colour: str, symbol: str, size: int) -> Trace:
+    x, y = np.atleast_2d(points).T
+    marker = {"color": colour, "symbol": symbol, "size": size}
+    hover = "f1 = %{x:.5g}<br>f2 = %{y:.5g}"
+    return {
+        "name": name,
+        "x": x,
+        "y": y,
+        "mode": "markers",
+        "marker": marker,
+        "hovertemplate": hover,
+    }
+
+
+def gained_outline(point: Array, solutions: Array, reference: Array) -> Array:
+    """The polygon that `point` dominates and the earlier solutions do not."""
+    edges = np.array([[point[0], reference[1]], [reference[0], point[1]]])
+    covers = np.vstack([np.clip(solutions, point, reference), edges])
+    stairs = covers[non_dominated(covers)]
+    x, y = np.repeat(stairs[:, 0], 2)[1:], np.repeat(stairs[:, 1], 2)[:-1]
+    return np.vstack([point, np.column_stack([x, y]), point])
+
+
+def step_chart(step: Moment, true_front: Sequence[Array], reference: Array, zoom: bool) -> Chart:
+    traces = [true_front_trace(true_front)]
+    if len(step.open_regions):
+        traces.append(_area("Open regions", _boxes(step.open_regions), _SKY, 0.14))
+    if len(step.discarded_regions):
+        traces.append(_area("Discarded", _boxes(step.discarded_regions), style.GREY, 0.25, "dot"))
+    if step.region is not None:
+        traces.append(_area("Chosen region", _boxes(step.region[None]), _ORANGE, 0.2))
+    if step.end is not None and step.gain > 0:
+        outline = gained_outline(step.end, step.solutions, reference)
+        traces.append(_area("Area gained", outline, _GREEN, 0.3))
+    if len(step.solutions):
+        traces.append(_markers("Earlier solutions", step.solutions, _BLUE, "circle", 8))
+    if step.region is not None:
+        traces.append(_markers("Midpoint", step.region[4:], _ORANGE, "x", 11))
+    path = [point for point in (step.start, step.found, step.end) if point is not None]
+    if step.start is not None and not np.array_equal(step.start, np.asarray(step.found)):
+        traces.append(_markers("Start", step.start, style.GREY, "square", 9))
+    if step.found is not None:
+        name = "Before refinement" if step.phase == "anchor" else "First new point"
+        traces.append(_markers(name, step.found, _PINK, "diamond", 13))
+    if step.found is not None and step.end is not None:
+        x, y = np.array([step.found, step.end]).T
+        name = "Refinement" if step.phase == "anchor" else "Exploitation's move"
+        line = {"color": _RED, "width": 2}
+        traces.append({"name": name, "x": x, "y": y, "mode": "lines", "line": line})
+    if step.end is not None:
+        traces.append(_markers("New solution", step.end, _RED, "star", 15))
+
+    focus = [*path, *([] if step.region is None else step.region.reshape(3, 2))]
+    if not zoom or step.region is None:
+        focus += [np.concatenate(true_front), step.solutions]
+    shown = np.vstack(focus)
+    margin = (0.25 if zoom else 0.07) * np.maximum(np.ptp(shown, axis=0), 1e-9)
+    limits = np.column_stack([shown.min(axis=0) - margin, shown.max(axis=0) + margin])
+    axes = {n: a | {"range": r} for (n, a), r in zip(OBJECTIVE_AXES.items(), limits, strict=True)}
+    return Chart(
+        "step",
+        "",
+        "Exploration finds the diamond, exploitation moves it to the star, and the green area is "
+        "the hypervolume gained.",
+        style.figure(traces, height=520, **axes),
+    )
+
+
+def spending_chart(spending: pd.DataFrame) -> Chart:
+    counts = spending["Evaluations"].to_numpy()
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": counts,
+        "y": list(spending["Phase"]),
+        "text": [f"{count:,} ({count / counts.sum():.0%})" for count in counts],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": _RED},
+        "hoverinfo": "skip",
+    }
+    return Chart(
+        "spending",
+        "Where the evaluations went",
+        "Each bar is the evaluations that this run spent in one phase, gradient probes included.",
+        style.figure(
+            [bars],
+            height=280,
+            showlegend=False,
+            xaxis=style.EVALUATIONS_AXIS | {"range": [0, 1.45 * counts.max()]},
+            yaxis={"autorange": "reversed", "showgrid": False},
+        ),
+    )

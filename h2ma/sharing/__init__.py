@@ -1,0 +1,1 @@
+"""What leaves the dashboard: tables, the report, the bundle and its verification."""

@@ -1,0 +1,86 @@
+"""Tables for the eye, for spreadsheets and for LaTeX. Text stays text in each."""
+
+import math
+import numbers
+import re
+from typing import Any
+
+import pandas as pd
+
+RUN_COLUMNS = [
+    "problem",
+    "dimension",
+    "algorithm",
+    "gradient",
+    "seed",
+    "evaluations",
+    "hypervolume",
+    "hypervolume_gap",
+    "p_distance",
+    "igd_plus",
+    "points",
+    "deterministic",
+    "variant",
+]
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "−": "$-$",
+    "–": "--",
+    "\n": " ",
+}
+
+
+def cell_text(value: Any, column: str = "") -> str:
+    if isinstance(value, str | bool) or not isinstance(value, numbers.Real):
+        return "–" if value is None else str(value)
+    number = float(value)
+    if math.isnan(number):
+        return "–"
+    if column.casefold() == "hypervolume":  # these agree in their first digits
+        return f"{number:.6f}"
+    if number.is_integer() or 1000 <= abs(number) < 1e12:
+        return f"{number:,.0f}"
+    return re.sub(r"e([+-])0", r"e\1", f"{number:.2e}" if abs(number) < 0.01 else f"{number:.3g}")
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: [cell_text(v, name) for v in table[name]] for name in table.columns})
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """Numbers keep all their digits. Text that a spreadsheet would run gets a leading quote."""
+
+    def defused(value: Any) -> Any:
+        is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + value if is_formula else value
+
+    words = [name for name in table.columns if not pd.api.types.is_numeric_dtype(table[name])]
+    safe = table.assign(**{name: table[name].map(defused) for name in words})
+    return safe.to_csv(index=False, lineterminator="\n").encode()
+
+
+def to_latex(table: pd.DataFrame) -> bytes:
+    """A `tabular` that needs no package."""
+
+    def row(cells: Any) -> str:
+        return " & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in cells) + r" \\"
+
+    numeric = [pd.api.types.is_numeric_dtype(table[name]) for name in table.columns]
+    lines = [
+        rf"\begin{{tabular}}{{{''.join('r' if is_number else 'l' for is_number in numeric)}}}",
+        r"\hline",
+        row(table.columns),
+        r"\hline",
+        *map(row, as_text(table).itertuples(index=False)),
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return ("\n".join(lines) + "\n").encode()

@@ -1,0 +1,188 @@
+"""Check stored runs against the same runs computed afresh."""
+
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from h2ma.algorithms.registry import ALGORITHMS
+from h2ma.arrays import Array
+from h2ma.experiments.record import TABLES, Record
+from h2ma.experiments.record_tables import stored_spec
+from h2ma.experiments.results import Results
+from h2ma.experiments.run_spec import RunSpec
+from h2ma.experiments.scoring import Scorer
+from h2ma.problems.registry import known_problem
+
+IDENTICAL, CONSISTENT, DIFFERENT = "identical", "statistically consistent", "different"
+
+# On another platform a changed last bit can send a run down another path. Such a run's gap may
+# lie this factor outside the range of its reruns, and a group of them must pass a rank test.
+GAP_FACTOR = 3.0
+SIGNIFICANCE = 0.001
+
+
+class Pair(NamedTuple):
+    spec: RunSpec
+    stored: Record
+    rerun: Record
+
+
+@dataclass(frozen=True)
+class Verification:
+    outcome: str
+    rerun: list[RunSpec]
+    total: int
+    imported: int
+    platform_differences: list[str]
+    faults: dict[RunSpec, str]
+
+    @property
+    def summary(self) -> str:
+        share = f"all {self.total:,}"
+        if len(self.rerun) < self.total:
+            share = f"a random sample of {len(self.rerun):,} of {self.total:,}"
+        detail = {
+            IDENTICAL: "every number matches to the last bit",
+            CONSISTENT: "the numbers differ no more than another platform explains",
+            DIFFERENT: f"{len(self.faults):,} run(s) do not match",
+        }[self.outcome]
+        return f"{self.outcome}: reran {share} distinct runs without the cache, and {detail}."
+
+    @property
+    def details(self) -> list[str]:
+        lines = [f"{spec.title}: {fault}" for spec, fault in self.faults.items()]
+        lines += [f"Platform: {difference}" for difference in self.platform_differences]
+        if len(self.rerun) < self.total:
+            lines += [f"Sampled: {spec.title}" for spec in self.rerun]
+        if self.imported:
+            lines.append(f"Not checked: {self.imported} imported run(s), which cannot be rerun.")
+        return lines
+
+
+def distinct_runs(results: Results) -> list[RunSpec]:
+    """One spec for each stored run; a run that serves all seeds goes by the first."""
+    first: dict[RunSpec, RunSpec] = {}
+    for spec, record in results.records.items():
+        first.setdefault(stored_spec(spec, record), spec)
+    return list(first.values())
+
+
+def choose(results: Results, sample: int | None) -> list[RunSpec]:
+    """The sample is unseeded, so that nobody can know in advance which runs go unchecked."""
+    runs = distinct_runs(results)
+    if sample is None or sample >= len(runs):
+        return runs
+    return [runs[i] for i in sorted(random.sample(range(len(runs)), sample))]
+
+
+def compare(results: Results, reruns: Mapping[RunSpec, Record]) -> Verification:
+    runs = distinct_runs(results)
+    faults = {s: fault for s in runs if (fault := _self_contradiction(s, results.records[s]))}
+    families: dict[RunSpec, list[Pair]] = {}
+    for spec in runs:
+        if spec in reruns:
+            pair = Pair(spec, results.records[spec], reruns[spec])
+            families.setdefault(spec.any_seed, []).append(pair)
+    pairs = [pair for family in families.values() for pair in family]
+    for family in families.values():
+        faults = _family_faults(family) | faults
+    unequal = [pair for pair in pairs if _first_difference(pair)]
+    differences = dict.fromkeys(d for pair in unequal for d in _platform_differences(pair))
+    return Verification(
+        DIFFERENT if faults else CONSISTENT if unequal else IDENTICAL,
+        [pair.spec for pair in pairs],
+        len(runs),
+        len(results.imported),
+        list(differences),
+        faults,
+    )
+
+
+def _self_contradiction(spec: RunSpec, record: Record) -> str | None:
+    """Needs no rerun, so it covers the runs outside a sample too."""
+    scorer = Scorer(known_problem(spec.problem, spec.dimension), spec.reference_point())
+    rounding = 1e-12 * float(np.abs(scorer.reference).prod())
+    for row in record.table("trace"):
+        agrees = abs(scorer.gap(row[1]) - row[2]) <= rounding
+        if agrees and record.has_front(int(row[0])):
+            expected = scorer.trace_row(row[0], *record.front(int(row[0])))
+            agrees = np.allclose(row, expected, rtol=1e-9, atol=rounding, equal_nan=True)
+        if not agrees:
+            return f"its indicators at {row[0]:,.0f} evaluations contradict its own points."
+    if (scorer.known.shortfall(record.table("fronts")[:, 2:]) > 1e-6).any():
+        return "it has points beyond the true front."
+    return None
+
+
+def _platform_differences(pair: Pair) -> list[str]:
+    """Those that can affect this algorithm. Changes to h2ma itself go by revision."""
+    others = {entry.library for entry in ALGORITHMS.values()} | {"h2ma"}
+    irrelevant = others - {ALGORITHMS[pair.spec.algorithm].library}
+    return [
+        f"{name} was {pair.stored.platform[name]}, and is {here} here."
+        for name, here in pair.rerun.platform.items()
+        if name not in irrelevant and pair.stored.platform.get(name, here) != here
+    ]
+
+
+def _comparable(pair: Pair, table: str) -> tuple[Array, Array]:
+    stored, rerun = pair.stored.table(table), pair.rerun.table(table)
+    if pair.stored.complete or table in ("trace", "totals", "steps"):
+        return stored, rerun
+    return stored, rerun[rerun[:, 0] == pair.spec.budget] if table == "fronts" else rerun[:0]
+
+
+def _first_difference(pair: Pair) -> str | None:
+    for table in TABLES:
+        if not np.array_equal(*_comparable(pair, table), equal_nan=True):
+            return table
+    return None
+
+
+def _gaps(record: Record) -> Array:
+    return record.column("trace", "hypervolume_gap")
+
+
+def _family_faults(family: Sequence[Pair]) -> dict[RunSpec, str]:
+    """`family` is one algorithm on one problem, under different seeds."""
+    faults, parted = {}, []
+    for pair in family:
+        table = _first_difference(pair)
+        if pair.stored.stochastic != pair.rerun.stochastic:
+            faults[pair.spec] = "it misstates whether the seed makes a difference."
+        elif table and pair.stored.revision != pair.rerun.revision:
+            revisions = f"{pair.stored.revision}, and this is {pair.rerun.revision}"
+            faults[pair.spec] = f"it was computed by revision {revisions}."
+        elif table and not _platform_differences(pair):
+            faults[pair.spec] = f"its {table} table differs from a rerun on an equal platform."
+        elif table and not np.allclose(_gaps(pair.stored), _gaps(pair.rerun), 1e-6, 1e-10):
+            parted.append(pair)
+    return faults | (_implausible(parted, family) if parted else {})
+
+
+def _implausible(parted: Sequence[Pair], family: Sequence[Pair]) -> dict[RunSpec, str]:
+    """Of the runs that took another path on another platform, those that chance cannot explain."""
+    from scipy import stats  # takes most of a second to import
+
+    reruns = np.array([_gaps(pair.rerun) for pair in family])
+    low, high = reruns.min(axis=0) / GAP_FACTOR, reruns.max(axis=0) * GAP_FACTOR
+    stored_ends, rerun_ends = np.array(
+        [(_gaps(p.stored)[-1], _gaps(p.rerun)[-1]) for p in parted]
+    ).T
+    shifted = len(parted) > 1 and stats.mannwhitneyu(stored_ends, rerun_ends).pvalue < SIGNIFICANCE
+    identical = sum(not _first_difference(pair) for pair in family)
+    faults = {}
+    for spec, stored, rerun in parted:
+        is_baseline = ALGORITHMS[spec.algorithm].always_random
+        if is_baseline and identical >= len(parted):
+            faults[spec] = "it differs, although the platform reproduces the other seeds exactly."
+        elif is_baseline and np.isclose(_gaps(stored)[-1], _gaps(rerun)[-1], 1e-9, 0):
+            faults[spec] = "it differs on the way and yet ends on the same value."
+        elif ((_gaps(stored) < low) | (_gaps(stored) > high)).any():
+            faults[spec] = f"its gap is over a factor of {GAP_FACTOR:g} outside that of the reruns."
+        elif shifted:
+            faults[spec] = "its group's final gaps are shifted from those of the reruns."
+    return faults
