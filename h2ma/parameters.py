@@ -4,12 +4,12 @@ import dataclasses
 import math
 import numbers
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
+from h2ma.wording import either, quoted
 
 Value = bool | int | float | str | None
 
@@ -23,11 +23,6 @@ _SPELLINGS = {"center": "centre", "numerical": "numeric", "analytical": "analyti
 def simplified(name: str) -> str:
     """A name without its case and punctuation, so that `NSGA-II` equals `nsgaii`."""
     return re.sub(r"[\s_\-]", "", name.casefold())
-
-
-def either(options: Iterable[str]) -> str:
-    *others, last = options
-    return f"{', '.join(others)} or {last}" if others else last
 
 
 def spell(value: Value) -> str:

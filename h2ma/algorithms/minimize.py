@@ -14,12 +14,13 @@ from h2ma.algorithms.hybrid.steps import Step
 from h2ma.algorithms.randomness import Randomness
 from h2ma.algorithms.scaling import derive_reference
 from h2ma.arrays import Array
-from h2ma.errors import H2MAError, InputError, quoted
+from h2ma.errors import H2MAError, InputError
 from h2ma.indicators.sets import hypervolume, non_dominated
 from h2ma.parameters import Parameter
 from h2ma.problems.adapters import as_problem
 from h2ma.problems.counter import FAILED, Counter, FunctionRaised, StopRun
 from h2ma.problems.problem import Problem
+from h2ma.wording import quoted
 
 BUDGET = Parameter(
     "budget",

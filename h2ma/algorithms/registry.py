@@ -9,8 +9,9 @@ from h2ma.algorithms.evolution.nsga2 import NSGA2
 from h2ma.algorithms.evolution.sms_emoa import SMSEMOA
 from h2ma.algorithms.evolution.spea2 import SPEA2
 from h2ma.algorithms.hybrid.settings import H2MA
-from h2ma.errors import InputError, quoted
-from h2ma.parameters import Parameter, Value, either, parameters_of, simplified
+from h2ma.errors import InputError
+from h2ma.parameters import Parameter, Value, parameters_of, simplified
+from h2ma.wording import either, quoted
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from h2ma.analysis.percentiles import final_rows
@@ -112,9 +113,24 @@ def what_changes(table: pd.DataFrame) -> str:
         for row in ours.itertuples()
         if row.rank_before != row.rank_after
     ]
-    first_before, first_after = ((ours[f"rank_{s}"] == 1).sum() for s in ("before", "after"))
-    movement = ", and ".join(moves) or "keeps its place everywhere"
+    movement = ", and ".join(moves) or "keeps its place on every problem"
+    return f"H2MA {movement}{_largest_shift(table)}."
+
+
+def _largest_shift(table: pd.DataFrame) -> str:
+    """Ranks can stay put while the margins shrink, so name the margin that moves most."""
+    is_ours, stages = table["algorithm"] == "h2ma", ["before", "after"]
+    best_baseline = table[~is_ours].groupby("problem")[stages].min()
+    ratios = (
+        (table[is_ours].set_index("problem")[stages] / best_baseline)
+        .replace([0, np.inf], np.nan)
+        .dropna()
+    )
+    if ratios.empty:
+        return ""
+    problem = np.log(ratios["after"] / ratios["before"]).abs().idxmax()
+    before, after = (float(f"{ratio:.2g}") for ratio in ratios.loc[problem])
     return (
-        f"H2MA {movement}; it is first on {first_after} of {len(ours)} problem(s), "
-        f"against {first_before} before."
+        f"; the margin moves most on {PROBLEMS[problem].label}, where its gap goes from "
+        f"{before:g} to {after:g} times the best baseline's"
     )

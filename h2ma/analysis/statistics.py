@@ -1,5 +1,6 @@
 """Summaries and rank tests of the final hypervolume."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -48,17 +49,24 @@ def superiority(ours: Array, theirs: Array) -> float:
     return float((np.sign(ours[:, None] - theirs).mean() + 1) / 2)
 
 
+def mann_whitney(ours: Array, theirs: Array) -> float:
+    from scipy import stats  # takes most of a second to import, and most views do without
+
+    if np.ptp(np.append(ours, theirs)) == 0:
+        return 1.0
+    return float(stats.mannwhitneyu(ours, theirs).pvalue)
+
+
 def rank_test(ours: Sample, theirs: Sample) -> tuple[str, float]:
     """The test that fits the two samples, and its two-sided p-value."""
-    from scipy import stats  # takes most of a second to import
-
     if ours.exact and theirs.exact:
         return "none: one value each", np.nan
     if not ours.exact and not theirs.exact:
-        return "Mann-Whitney", float(stats.mannwhitneyu(ours.values, theirs.values).pvalue)
+        return "Mann-Whitney", mann_whitney(ours.values, theirs.values)
     signs = np.sign(ours.values - theirs.values)
     wins, decided = int((signs > 0).sum()), int(np.count_nonzero(signs))
-    return "Sign test", float(stats.binomtest(wins, decided).pvalue) if decided else 1.0
+    tail = sum(math.comb(decided, k) for k in range(min(wins, decided - wins) + 1))
+    return "Sign test", min(2 * tail / 2**decided, 1.0)
 
 
 def summary_table(traces: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from h2ma.algorithms.hybrid.steps import OUTCOMES, PHASES
 from h2ma.arrays import Array
 from h2ma.experiments.record import Record
 from h2ma.experiments.results import step_table
+from h2ma.wording import counted
 
 
 @dataclass(frozen=True)
@@ -96,17 +97,16 @@ def narration(step: Moment) -> str:
             f"H2MA aims at the midpoint of the largest open region, but {step.exploration:,} "
             "evaluations find no new point. The region is discarded."
         )
-    climb = f"Exploitation moves it to where it adds most ({step.exploitation:,} evaluations)."
+    explored, exploited = (counted(n, "evaluation") for n in (step.exploration, step.exploitation))
+    climb = f"Exploitation moves it to where it adds most ({exploited})."
     if step.phase == "stochastic":
         opening = "No region is left, so H2MA turns stochastic. " if step.is_switch else ""
-        return (
-            f"{opening}A small evolutionary search finds a new point after {step.exploration:,} "
-            f"evaluation(s). {climb} {gain}."
-        )
+        search = f"A small evolutionary search finds a new point after {explored}."
+        return f"{opening}{search} {climb} {gain}."
     return (
         "H2MA takes the largest open region, starts midway between its two solutions, and aims at "
-        f"its midpoint until a point is not dominated ({step.exploration:,} evaluation(s)). "
-        f"{climb} {gain}, and opens {step.new_regions} smaller region(s)."
+        f"its midpoint until a point is not dominated ({explored}). {climb} {gain}, and opens "
+        f"{counted(step.new_regions, 'new region')}."
     )
 
 

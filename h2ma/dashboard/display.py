@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from h2ma.analysis.claims import FAILS, HOLDS, IN_PART
+from h2ma.analysis.verdicts import Judgement
 from h2ma.dashboard.routes import ROUTES
 from h2ma.dashboard.state import visit
 from h2ma.figures.style import Chart
@@ -90,10 +91,8 @@ def _chart(chart: Chart) -> None:
 
 
 def _rows(rows: pd.DataFrame) -> None:
-    numeric = [name for name in rows.columns if pd.api.types.is_numeric_dtype(rows[name])]
-    aligned = {name: st.column_config.TextColumn(alignment="right") for name in numeric}
     if len(rows):
-        st.dataframe(tables.as_text(rows), hide_index=True, column_config=aligned)
+        st.dataframe(tables.as_text(rows), hide_index=True)
 
 
 def _table(table: Table) -> None:
@@ -114,10 +113,14 @@ def _badge(verdict: str) -> str:
     return _BADGES.get(verdict, f":gray-badge[{verdict}]")
 
 
+def verdict_line(judgement: Judgement) -> str:
+    return f"{_badge(judgement.verdict)} **{judgement.claim.id}\\.** {judgement.claim.statement}"
+
+
 def _verdict(block: Verdict) -> None:
     judgement, claim = block.judgement, block.judgement.claim
     with st.container(border=True, gap="xsmall"):
-        st.markdown(f"{_badge(judgement.verdict)} **{claim.id}\\. {claim.statement}**")
+        st.markdown(verdict_line(judgement))
         st.caption(f"Criterion: {claim.criterion} {untested_note(judgement)}")
         _rows(judgement.evidence())
         for reading, other in judgement.literal.items():

@@ -66,7 +66,8 @@ ROUTES = {
             "Fronts",
             "Results",
             _option("show", "median", kind=int, high=SEED.high, words=PICKS)
-            | _count("at", "end", words=("end",)),
+            | _count("at", "end", words=("end",))
+            | _option("apart", False, kind=bool),
         ),
         Route("gradients", "Gradients", "Results"),
         Route("fairness", "Fairness", "Question it"),

@@ -16,6 +16,7 @@ from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.running.estimates import expected_seconds, spoken
 from h2ma.experiments.study import Study
 from h2ma.sharing.sections import whole
+from h2ma.wording import counted
 
 _QUICK_RUNS = 10
 _WORTH_A_SHORTCUT_SECONDS = 12
@@ -56,9 +57,9 @@ def records(
         return found
     status = "Cancelled. " * cancelled
     if found:
-        status += f"{len(found):,} of {len(specs):,} runs are stored. The rest need"
+        status += f"{len(found):,} of {len(specs):,} runs are stored. The rest take"
     else:
-        status += f"{len(specs):,} run(s) are not stored yet, and need"
+        status += f"Nothing is stored for this yet. Computing {counted(len(specs), 'run')} takes"
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         controls.button(
             "Run", lambda: start(key, specs, study, complete), type="primary", key="run"

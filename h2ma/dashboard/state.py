@@ -10,13 +10,14 @@ from typing import Any
 import streamlit as st
 
 from h2ma.dashboard.routes import HOME, ROUTES, Route
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments import limits
 from h2ma.experiments.spec import PAPER, SETTING_NAMES, Experiment, parse_input
 from h2ma.experiments.study import suggested_values, sweep_name
 from h2ma.parameters import simplified, spell
 from h2ma.problems.registry import PROBLEMS
 from h2ma.sharing import recipes
+from h2ma.wording import quoted
 
 _SETTINGS = {simplified(name): name for name in SETTING_NAMES}
 _ALL_OPTIONS = {option for route in ROUTES.values() for option in route.options}

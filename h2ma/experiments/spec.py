@@ -11,11 +11,12 @@ import numpy as np
 from h2ma.algorithms.minimize import BUDGET, SEED
 from h2ma.algorithms.registry import ALGORITHM_PARAMETERS, ALGORITHMS, algorithm_name
 from h2ma.arrays import Array
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments import limits
 from h2ma.experiments.run_spec import Changes, RunSpec
 from h2ma.parameters import Parameter, spell
 from h2ma.problems.registry import DIMENSION, PROBLEMS, known_problem, problem_name
+from h2ma.wording import quoted
 
 RUNS = Parameter("runs", 10, "Runs", "Runs of each algorithm, one a seed.", kind=int, low=1)
 _COORDINATE = Parameter("reference", None, "", "", kind=float, low=-1e12, high=1e12)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments import limits
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import (
@@ -17,8 +17,9 @@ from h2ma.experiments.spec import (
     parse_input,
     spell_setting,
 )
-from h2ma.parameters import either, simplified
+from h2ma.parameters import simplified
 from h2ma.problems.registry import PAPER_PROBLEMS, PROBLEMS
+from h2ma.wording import either, quoted
 
 KINDS = ("comparison", "gradients", "claims", "fairness", "sweep")
 SWEEPABLE = tuple(n for n in SETTING_NAMES if n not in ("problem", "algorithms", "runs", "seed"))

@@ -60,7 +60,7 @@ def percentile_chart(
         lines.append(look.series() | hover | {"x": x, "y": y[:, 2], "mode": "lines+markers"})
     label = TITLES[indicator]
     if indicator.startswith("hypervolume"):
-        label = f"{'Gap' if scale else label}, reference {reference}"
+        label = f"{'Gap' if scale else label} at reference {reference}"
     yaxis = scale.axis(label) if scale else style.axis(label)
     return Chart(
         name,

@@ -26,9 +26,13 @@ def thinned(count: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, MOST_DRAWN)).round().astype(int)
 
 
-def _thinning_note(name: str, count: int) -> list[str]:
-    note = f"{name} is thinned for drawing, to {MOST_DRAWN:,} of {count:,} points; numbers use all."
-    return [note] if count > MOST_DRAWN else []
+def _thinning_notes(counts: Sequence[int]) -> list[str]:
+    largest = max(counts, default=0)
+    note = (
+        f"Sets of over {MOST_DRAWN:,} points (the largest has {largest:,}) are thinned for drawing "
+        "only; the numbers use every point."
+    )
+    return [note] if largest > MOST_DRAWN else []
 
 
 def true_front_trace(pieces: Sequence[Array]) -> Trace:
@@ -46,14 +50,18 @@ def true_front_trace(pieces: Sequence[Array]) -> Trace:
 
 
 def fronts_chart(
-    fronts: Mapping[str, ShownFront], true_front: Sequence[Array], title: str, name: str = "fronts"
+    fronts: Mapping[str, ShownFront],
+    true_front: Sequence[Array],
+    title: str,
+    name: str,
+    height: int = 540,
 ) -> Chart:
-    traces, notes = [], []
+    traces: list[Trace] = []
+    notes = _thinning_notes([len(front.f) for front in fronts.values()])
     objectives = true_front[0].shape[1]
     axes = "xyz"[:objectives]
     for algorithm, look in style.looks(fronts).items():
         run, f, distances = fronts[algorithm]
-        notes += _thinning_note(label(algorithm), len(f))
         notes += [] if len(f) else [f"{label(algorithm)} has no solution yet."]
         rows = thinned(len(f))
         hover = "<br>".join(f"f{i + 1} = %{{{letter}:.6g}}" for i, letter in enumerate(axes))
@@ -63,6 +71,7 @@ def fronts_chart(
             **dict(zip(axes, f[rows].T, strict=True)),
             "mode": "markers",
             "opacity": 0.85,
+            "legendrank": 1001 + len(traces),
             "customdata": distances[rows],
             "hovertemplate": f"{hover}<br>{run}, {len(f):,} solutions",
         }
@@ -75,14 +84,15 @@ def fronts_chart(
         scene = {f"{letter}axis": style.axis(f"f{i + 1}") for i, letter in enumerate(axes)}
         layout = {
             "scene": scene
-            | {"aspectmode": "cube", "camera": {"eye": {"x": 1.6, "y": 1.4, "z": 0.9}}}
+            | {"aspectmode": "cube", "camera": {"eye": {"x": 1.7, "y": 1.5, "z": 0.8}}}
         }
     return Chart(
         name,
         title,
         "Each marker is one solution: the closer to the grey front and the more evenly spread "
         "along it, the better.",
-        style.figure([true_front_trace(true_front), *traces], height=540, **layout),
+        # Reversed, so that the first algorithm is drawn on top.
+        style.figure([true_front_trace(true_front), *traces[::-1]], height=height, **layout),
         tuple(notes),
     )
 
@@ -90,10 +100,10 @@ def fronts_chart(
 def attainment_chart(
     surfaces: Mapping[str, Mapping[str, Array]], true_front: Sequence[Array]
 ) -> Chart:
-    traces, notes = [true_front_trace(true_front)], []
+    traces = [true_front_trace(true_front)]
+    notes = _thinning_notes([len(s) for levels in surfaces.values() for s in levels.values()])
     for algorithm, look in style.looks(surfaces).items():
         for level, corners in surfaces[algorithm].items():
-            notes += _thinning_note(f"{label(algorithm)}'s {level} surface", len(corners))
             points = corners[np.argsort(corners[:, 0])][thinned(len(corners))]
             line = {
                 "color": look.colour,

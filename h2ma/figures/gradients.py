@@ -45,8 +45,8 @@ def gradient_chart(ratios: pd.DataFrame, dimension: int) -> Chart:
         style.figure(
             traces,
             height=500,
-            xaxis=style.axis("Evaluations, analytic gradient (log scale)", **ticks),
-            yaxis=style.axis("Evaluations, numeric gradient (log scale)", **ticks),
+            xaxis=style.axis("Evaluations, analytic gradient, log scale", **ticks),
+            yaxis=style.axis("Evaluations, numeric gradient, log scale", **ticks),
         ),
         (note,) if unreached else (),
     )

@@ -53,7 +53,7 @@ class LogScale:
         )
         margin = max(0.05 * (top - bottom), 0.1)
         return axis(
-            f"{title} (log scale)",
+            f"{title}, log scale",
             type="log",
             range=[bottom - margin, top + margin],
             tickvals=list(ticks),

@@ -45,6 +45,7 @@ def to_svg(figure: Any) -> bytes:
             _set_axis(axes, "x", figure.layout.xaxis)
             _set_axis(axes, "y", figure.layout.yaxis)
             axes.spines[["top", "right"]].set_visible(False)
+        entries.sort(key=lambda entry: entry[1].legendrank or 0)
         named = [(a, _plain(t.name)) for a, t in entries if t.name and t.showlegend is not False]
         if named:
             handles, labels = zip(*named, strict=True)

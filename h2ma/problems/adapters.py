@@ -8,6 +8,7 @@ import numpy as np
 from h2ma.arrays import Array
 from h2ma.errors import InputError
 from h2ma.problems.problem import Problem
+from h2ma.wording import counted
 
 
 def as_problem(candidate: Any) -> Problem:
@@ -29,7 +30,7 @@ def as_problem(candidate: Any) -> Problem:
 def _refuse_unsupported(objectives: int, constraints: int) -> None:
     if constraints:
         raise InputError(
-            f"This problem has {constraints} constraint(s); h2ma handles box bounds only."
+            f"This problem has {counted(constraints, 'constraint')}; h2ma handles box bounds only."
         )
     if objectives < 2:
         raise InputError("This problem has one objective; h2ma needs at least 2.")

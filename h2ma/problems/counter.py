@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from h2ma.arrays import Array
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.problems.problem import Function, Problem
+from h2ma.wording import quoted
 
 # Stands for every objective of a point where one was NaN or infinite. It is dominated by all
 # real values, and its squares and cubes are still finite.

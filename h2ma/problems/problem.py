@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from h2ma.arrays import Array
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
+from h2ma.wording import quoted
 
 Function = Callable[[Array], ArrayLike]
 

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from h2ma.errors import InputError, quoted
-from h2ma.parameters import Parameter, either, simplified
+from h2ma.errors import InputError
+from h2ma.parameters import Parameter, simplified
 from h2ma.problems.benchmark import Benchmark
 from h2ma.problems.dtlz2 import dtlz2
 from h2ma.problems.problem import Problem
 from h2ma.problems.quadratics import quadratics
 from h2ma.problems.zdt import continuous_zdt, shifted_zdt4
 from h2ma.problems.zdt5 import zdt5
+from h2ma.wording import either, quoted
 
 
 @dataclass(frozen=True)

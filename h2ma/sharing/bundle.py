@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments import limits, record_tables
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.importing.scored import MOST_ALGORITHMS, mark_copies, score_sets, scorer_for
@@ -19,6 +19,7 @@ from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.study import Study
 from h2ma.problems.registry import PROBLEMS
 from h2ma.version import __version__
+from h2ma.wording import quoted
 
 FORMAT, FORMAT_VERSION = "h2ma-bundle", 1
 _IMPORTED = "imported.parquet"

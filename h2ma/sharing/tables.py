@@ -38,21 +38,28 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 
 
-def cell_text(value: Any, column: str = "") -> str:
-    if isinstance(value, str | bool) or not isinstance(value, numbers.Real):
-        return "–" if value is None else str(value)
-    number = float(value)
-    if math.isnan(number):
-        return "–"
-    if column.casefold() == "hypervolume":  # these agree in their first digits
-        return f"{number:.6f}"
-    if number.is_integer() or 1000 <= abs(number) < 1e12:
-        return f"{number:,.0f}"
-    return re.sub(r"e([+-])0", r"e\1", f"{number:.2e}" if abs(number) < 0.01 else f"{number:.3g}")
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _column_text(name: str, values: list[Any]) -> list[str]:
+    """One notation for the whole column, so that its rows compare at a glance."""
+    scientific = any(0 < abs(value) < 0.01 for value in values if _is_number(value))
+
+    def text(value: Any) -> str:
+        if not _is_number(value):
+            return "–" if pd.isna(value) else str(value)
+        if name.casefold() == "hypervolume":  # these agree in their first digits
+            return f"{value:.6f}"
+        if value and (scientific or abs(value) >= 1e12):
+            return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.2e}").removesuffix("e0")
+        return f"{value:,.0f}" if value % 1 == 0 or abs(value) >= 1000 else f"{value:.3g}"
+
+    return [text(value) for value in values]
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({name: [cell_text(v, name) for v in table[name]] for name in table.columns})
+    return pd.DataFrame({name: _column_text(name, table[name].tolist()) for name in table.columns})
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

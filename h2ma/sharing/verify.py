@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from h2ma.algorithms.registry import ALGORITHMS
+from h2ma.analysis.statistics import mann_whitney
 from h2ma.arrays import Array
 from h2ma.experiments.record import TABLES, Record
 from h2ma.experiments.record_tables import stored_spec
@@ -15,6 +16,7 @@ from h2ma.experiments.results import Results
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.scoring import Scorer
 from h2ma.problems.registry import known_problem
+from h2ma.wording import counted
 
 IDENTICAL, CONSISTENT, DIFFERENT = "identical", "statistically consistent", "different"
 
@@ -47,7 +49,7 @@ class Verification:
         detail = {
             IDENTICAL: "every number matches to the last bit",
             CONSISTENT: "the numbers differ no more than another platform explains",
-            DIFFERENT: f"{len(self.faults):,} run(s) do not match",
+            DIFFERENT: f"found a mismatch in {counted(len(self.faults), 'run')}",
         }[self.outcome]
         return f"{self.outcome}: reran {share} distinct runs without the cache, and {detail}."
 
@@ -58,7 +60,9 @@ class Verification:
         if len(self.rerun) < self.total:
             lines += [f"Sampled: {spec.title}" for spec in self.rerun]
         if self.imported:
-            lines.append(f"Not checked: {self.imported} imported run(s), which cannot be rerun.")
+            lines.append(
+                f"Not checked: {counted(self.imported, 'run')}, imported and not rerunnable."
+            )
         return lines
 
 
@@ -165,14 +169,12 @@ def _family_faults(family: Sequence[Pair]) -> dict[RunSpec, str]:
 
 def _implausible(parted: Sequence[Pair], family: Sequence[Pair]) -> dict[RunSpec, str]:
     """Of the runs that took another path on another platform, those that chance cannot explain."""
-    from scipy import stats  # takes most of a second to import
-
     reruns = np.array([_gaps(pair.rerun) for pair in family])
     low, high = reruns.min(axis=0) / GAP_FACTOR, reruns.max(axis=0) * GAP_FACTOR
     stored_ends, rerun_ends = np.array(
         [(_gaps(p.stored)[-1], _gaps(p.rerun)[-1]) for p in parted]
     ).T
-    shifted = len(parted) > 1 and stats.mannwhitneyu(stored_ends, rerun_ends).pvalue < SIGNIFICANCE
+    shifted = mann_whitney(stored_ends, rerun_ends) < SIGNIFICANCE
     identical = sum(not _first_difference(pair) for pair in family)
     faults = {}
     for spec, stored, rerun in parted:

@@ -54,6 +54,8 @@ def _solutions(results: Results) -> None:
             ),
         )
 
+    apart = st.toggle("A separate panel for each algorithm", **controls.bound_option("apart"))
+
     runs = fronts.chosen_runs(results, which)
     lacking = tuple(fronts.lacking_fronts(results, runs, evaluations))
     with st.container():
@@ -69,4 +71,4 @@ def _solutions(results: Results) -> None:
             st.caption(
                 "Most shipped runs keep their final front only; earlier ones are recomputed."
             )
-    display.blocks(memo.section(fronts.solutions, results, tuple(runs), evaluations, which))
+    display.blocks(memo.section(fronts.solutions, results, tuple(runs), evaluations, which, apart))

@@ -3,9 +3,12 @@
 import streamlit as st
 
 from h2ma.dashboard import controls, display, memo, running, share
+from h2ma.dashboard.routes import ROUTES
+from h2ma.dashboard.state import visit
 from h2ma.experiments.spec import PAPER, Experiment
 from h2ma.experiments.study import Study
-from h2ma.sharing.sections import verdicts, whole
+from h2ma.sharing.blocks import Verdict
+from h2ma.sharing.sections import captions, verdicts, whole
 
 
 def render(experiment: Experiment) -> None:
@@ -21,5 +24,19 @@ def render(experiment: Experiment) -> None:
     st.caption(f"ZDT1, 2, 3, 4 and 6 · {whole.subtitle(study)}")
     results = running.results(study)
     if not results.missing:
-        display.blocks(memo.section(verdicts.verdicts, results))
+        headline, *cards = memo.section(verdicts.verdicts, results)
+        display.blocks([headline])
+        lines = [
+            display.verdict_line(card.judgement) for card in cards if isinstance(card, Verdict)
+        ]
+        st.markdown("\n\n".join(lines))
+        st.page_link(
+            ROUTES["fairness"].script,
+            label="Next: is the comparison fair?",
+            icon=":material/balance:",
+            query_params=visit().query(ROUTES["fairness"], study.experiment),
+        )
+        st.header("The evidence", anchor=False)
+        st.caption(captions.GAP)
+        display.blocks(cards)
     share.panel(results)

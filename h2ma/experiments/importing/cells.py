@@ -12,9 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from h2ma.arrays import Indices
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments.importing.names import role_of
 from h2ma.experiments.importing.numbers import looks_numeric
+from h2ma.wording import quoted
 
 _SAMPLE_LINES = 200
 _FILLER = ' \t,;|"'  # a line of nothing else is an empty row

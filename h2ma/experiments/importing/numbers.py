@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
+from h2ma.wording import quoted
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _NUMBER_LIKE = re.compile(r"[+-]?([\d.,']*\d[.,]?([ed][+-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)

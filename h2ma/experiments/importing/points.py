@@ -10,14 +10,15 @@ import numpy as np
 import pyarrow.compute as pc
 
 from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments import limits
 from h2ma.experiments.importing.cells import Cells, read_cells
 from h2ma.experiments.importing.names import role_of
 from h2ma.experiments.importing.numbers import DECIMAL_MARKS, find_decimal_mark, to_numbers
 from h2ma.experiments.importing.text import decode_lines
-from h2ma.parameters import either, simplified
+from h2ma.parameters import simplified
 from h2ma.problems.registry import PROBLEMS
+from h2ma.wording import counted, either, quoted
 
 OPTIONAL_ROLES = ("algorithm", "problem", "run", "evaluations")
 _MOST_EVALUATIONS = 1e12
@@ -164,7 +165,7 @@ class TextFile:
         found = sorted(role for role in roles if role[0] == "f")
         if found != objectives:
             if found or not self.cells.header_line:
-                cause = f"it has {len(found) or len(names)} objective(s)"
+                cause = f"it has {counted(len(found) or len(names), 'objective')}"
             else:
                 cause = f"none of {quoted(', '.join(names))} is named like an objective"
             raise UnclearColumns(
@@ -203,7 +204,7 @@ class TextFile:
                 f"{quoted(', '.join(map(str, names)))}."
             )
         if len(rows) < len(ids):
-            notes.append(f"{len(ids) - len(rows):,} row(s) for other problems were left out.")
+            notes.append(f"left out {counted(len(ids) - len(rows), 'row')} for other problems.")
         return rows
 
     def _runs_from_layout(self, rows: Indices, notes: list[str]) -> Indices:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError, quoted
+from h2ma.errors import InputError
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.importing.points import PointFile, RawRun
 from h2ma.experiments.record import Record, front_rows
@@ -15,6 +15,7 @@ from h2ma.experiments.scoring import Scorer
 from h2ma.experiments.spec import Experiment
 from h2ma.indicators.sets import non_dominated
 from h2ma.problems.registry import PROBLEMS, known_problem
+from h2ma.wording import counted, quoted
 
 READINGS = {
     "evaluations": "single evaluations: at each checkpoint, every earlier row counts",
@@ -80,7 +81,9 @@ def score_files(
         )
     for label, runs in by_algorithm.items():
         reading = _detect_reading(runs) if rows == "auto" else rows
-        imported.readings.append(f"{label}: {len(runs)} run(s), read as {READINGS[reading]}.")
+        imported.readings.append(
+            f"{label}: {counted(len(runs), 'run')}, read as {READINGS[reading]}."
+        )
         algorithm = label + IMPORTED_SUFFIX
         if reading == "final":
             imported.undated |= {
@@ -171,7 +174,9 @@ def _x_fault(run: RawRun, scorer: Scorer) -> str | None:
     if run.x is None:
         return "it has no x columns"
     if run.x.shape[1] != problem.dimension:
-        return f"it has {run.x.shape[1]} x column(s) and the problem has {problem.dimension}"
+        return (
+            f"it has {counted(run.x.shape[1], 'x column')} and the problem has {problem.dimension}"
+        )
     for row in np.flatnonzero(((run.x < problem.lower) | (run.x > problem.upper)).any(axis=1)):
         return f"x on line {run.lines[row]} is outside the problem's bounds"
     return None
@@ -189,7 +194,7 @@ def _remark_on_points(
     beyond = scorer.known.shortfall(f) > _ROUNDING
     if beyond.any():
         imported.warnings.append(
-            f"{file.name}: {beyond.sum():,} point(s) lie beyond the true front of "
+            f"{file.name}: it has {counted(beyond.sum(), 'point')} beyond the true front of "
             f"{PROBLEMS[experiment.problem].label}, the first on line {lines[beyond].min()}. "
             "The file may be for another problem, or its objectives may be normalised."
         )

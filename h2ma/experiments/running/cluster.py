@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from h2ma.errors import H2MAError, InputError, quoted
+from h2ma.errors import H2MAError, InputError
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.running.executor import Reply, WorkerLost
 from h2ma.experiments.running.worker import answer
+from h2ma.wording import quoted
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 5

@@ -4,6 +4,12 @@ from h2ma.experiments.results import Results, label
 from h2ma.experiments.spec import Experiment
 from h2ma.problems.registry import PROBLEMS
 from h2ma.sharing.blocks import Block, Text
+from h2ma.wording import counted
+
+GAP = (
+    "The gap is the hypervolume of the whole true front minus the hypervolume reached, so lower "
+    "is better. g − 1 is 0 on a ZDT problem's front."
+)
 
 
 def reference_text(experiment: Experiment) -> str:
@@ -20,9 +26,7 @@ def scope(experiment: Experiment, with_problem: bool = True, with_mode: bool = T
     parts += [f"n = {experiment.dimension:,}", f"{experiment.budget:,} evaluations"]
     if with_mode and not experiment.why_unused("gradient"):
         parts.append(f"{experiment.value('gradient')} gradients")
-    parts.append(
-        f"{experiment.runs:,} run{'s' * (experiment.runs > 1)} from seed {experiment.seed}"
-    )
+    parts.append(f"{counted(experiment.runs, 'run')} from seed {experiment.seed}")
     return " · ".join(parts)
 
 

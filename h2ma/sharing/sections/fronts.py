@@ -8,7 +8,7 @@ from h2ma.experiments.results import PICKS, LabelledRun, Results, label, pick
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.figures.fronts import ShownFront, attainment_chart, fronts_chart
 from h2ma.problems.registry import PROBLEMS, known_problem
-from h2ma.sharing.blocks import Block, Text
+from h2ma.sharing.blocks import Block, Grid, Text
 
 
 def chosen_runs(results: Results, which: str | int) -> list[LabelledRun]:
@@ -33,6 +33,7 @@ def solutions(
     runs: Sequence[LabelledRun],
     evaluations: int,
     which: str | int,
+    apart: bool = False,
     prefix: str = "",
 ) -> list[Block]:
     experiment = results.study.experiment
@@ -52,6 +53,12 @@ def solutions(
     subject = f"The {which} run" if which in PICKS else f"Seed {which}"
     front = known_problem(experiment.problem, experiment.dimension).front
     title = f"{subject} after {evaluations:,} evaluations"
+    if apart:
+        panels = [
+            fronts_chart({algorithm: one}, front, label(algorithm), f"fronts-{position + 1}", 380)
+            for position, (algorithm, one) in enumerate(shown.items())
+        ]
+        return [Text(f"{title}."), Grid(tuple(panels)), *notes]
     return [fronts_chart(shown, front, title, f"{prefix}fronts"), *notes]
 
 

@@ -30,8 +30,8 @@ def outcome(results: Results) -> list[Block]:
         ticks = {
             v: n if one_reference else f"{n}<br>ref. {references[v]}" for v, n in names.items()
         }
-    gap_label = f"Gap, reference {references[next(iter(references))]}"
-    gap_label = gap_label if one_reference else "Gap, each from its own reference"
+    gap_label = f"Gap at reference {references[next(iter(references))]}"
+    gap_label = gap_label if one_reference else "Gap at each value's own reference"
     table = sweep_table(traces)
     papers = spell_setting(PAPER.value(name), name)
     blocks: list[Block] = [

@@ -6,7 +6,7 @@ from h2ma.experiments.results import Results
 from h2ma.experiments.spec import flag
 from h2ma.experiments.study import MAIN, Study
 from h2ma.problems.registry import PROBLEMS
-from h2ma.sharing.blocks import Block, Heading, Table
+from h2ma.sharing.blocks import Block, Heading, Table, Text
 from h2ma.sharing.sections import (
     captions,
     convergence,
@@ -55,7 +55,7 @@ def _tested_claims(results: Results) -> list[Block]:
 
 def _final_fronts(results: Results, prefix: str = "") -> list[Block]:
     runs = fronts.chosen_runs(results, "median")
-    return fronts.solutions(results, runs, results.study.experiment.budget, "median", prefix)
+    return fronts.solutions(results, runs, results.study.experiment.budget, "median", prefix=prefix)
 
 
 def _comparison(results: Results) -> list[Block]:
@@ -74,7 +74,7 @@ def _comparison(results: Results) -> list[Block]:
 
 
 def _claims(results: Results) -> list[Block]:
-    blocks = verdicts.verdicts(results)
+    blocks = [Text(captions.GAP, "aside"), *verdicts.verdicts(results)]
     for variant, experiment in results.study.parts:
         if variant != MAIN:
             continue

@@ -1,0 +1,45 @@
+"""Median final gaps on the problems beyond the paper, at equal budgets. The best is in bold."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+
+from benchmarks.output import gap_text, print_table
+from h2ma.algorithms.registry import ALGORITHMS
+from h2ma.analysis.percentiles import final_rows
+from h2ma.commands.common import compute
+from h2ma.experiments.results import Results
+from h2ma.experiments.spec import Experiment
+from h2ma.experiments.study import Study
+from h2ma.problems.registry import PROBLEMS
+
+RUNS = 21
+BUDGETS = (2_000, 20_000)
+
+
+def median_gaps(experiment: Experiment) -> dict[str, float]:
+    study = Study("comparison", experiment)
+    records = compute(study.run_specs, Namespace(workers=None, scheduler=None))
+    final = final_rows(Results(study, records).traces)
+    return final.groupby("algorithm")["hypervolume_gap"].median().to_dict()
+
+
+def rows() -> Iterator[list[str]]:
+    for name, entry in PROBLEMS.items():
+        for budget in () if entry.in_paper else BUDGETS:
+            experiment = Experiment().with_input({"problem": name, "budget": budget, "runs": RUNS})
+            gaps = median_gaps(experiment)
+            best = min(gaps.values())
+            cells = [
+                ("**{}**" if gaps[a] == best else "{}").format(gap_text(gaps[a]))
+                for a in ALGORITHMS
+            ]
+            analytic = "–"
+            if not entry.discrete:
+                with_jacobian = experiment.changed(algorithms="h2ma", gradient="analytic")
+                analytic = gap_text(median_gaps(with_jacobian)["h2ma"])
+            yield [f"{entry.label}, n = {experiment.dimension}", f"{budget:,}", *cells, analytic]
+
+
+if __name__ == "__main__":
+    labels = [entry.label for entry in ALGORITHMS.values()]
+    print_table(["Problem", "Budget", *labels, "H2MA, analytic"], list(rows()))

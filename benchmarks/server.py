@@ -1,0 +1,85 @@
+"""A real dashboard on loopback, and a real browser, for benchmarks and tests."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+_BROWSER_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--enable-unsafe-swiftshader",  # draws the 3-D front without a GPU
+]
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen[bytes]
+    port: int
+    log: Path
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(
+    folder: Path, command: Sequence[str] = (sys.executable, "-m", "h2ma"), **variables: str
+) -> Iterator[Server]:
+    """Start `h2ma app` in `folder`, with its cache there. No request is sent to it."""
+    port, log = free_port(), folder / "server.log"
+    own = {"H2MA_CACHE_DIR": str(folder / "cache"), "STREAMLIT_SERVER_HEADLESS": "true"}
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [*command, "app", "--port", str(port)],
+            cwd=folder,
+            env=os.environ | own | variables,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while f":{port}" not in log.read_text():
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield Server(process, port, log)
+    finally:
+        process.send_signal(signal.SIGTERM)
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def find_chromium() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return os.environ.get("H2MA_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_BROWSER_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
