@@ -4,6 +4,7 @@ Takes about 8 minutes. Name sections to run only those.
 """
 
 import argparse
+import io
 import os
 import statistics
 import subprocess
@@ -16,6 +17,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
 import psutil
 import pygmo
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -29,6 +32,8 @@ from benchmarks.output import print_table
 from benchmarks.server import chromium, serve
 from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.experiments.compute import compute
+from h2ma.experiments.importing.points import TextFile
+from h2ma.experiments.importing.scored import score_files
 from h2ma.experiments.provenance import this_platform
 from h2ma.experiments.spec import Experiment
 from h2ma.problems.registry import PAPER_PROBLEMS
@@ -192,7 +197,26 @@ def crowd() -> Iterator[Row]:
     yield Row("Views with an error", str(failed), "", "0", not failed)
 
 
-SECTIONS = {f.__name__: f for f in (algorithms, scaling, dashboard, crowd, reproduce)}
+def upload() -> Iterator[Row]:
+    rows = np.arange(2_000_000)
+    f1, above = np.random.default_rng(0).random((2, len(rows)))
+    table = {"run": rows // 20_000, "evaluations": rows % 20_000 + 1, "f1": f1, "f2": 1 + above}
+    content = pd.DataFrame(table).to_csv(index=False).encode()
+    peer = timed(lambda: pd.read_csv(io.BytesIO(content)))
+    seconds = timed(
+        lambda: score_files([TextFile.parse("big.csv", content).read("zdt1")], Experiment())
+    )
+    beside = f"{seconds / peer:.1f}x pandas' bare `read_csv`"
+    yield Row(
+        "Reading and scoring 100 runs of 20,000 rows",
+        f"{seconds:.2f} s",
+        beside,
+        "10 s",
+        seconds <= 10,
+    )
+
+
+SECTIONS = {f.__name__: f for f in (algorithms, scaling, upload, dashboard, crowd, reproduce)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

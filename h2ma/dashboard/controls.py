@@ -34,7 +34,7 @@ def option_choice(label: str, name: str, choices: Mapping[str, str]) -> str:
     return visit().option(name)
 
 
-def button(label: str, action: Callable[[], object], **options: Any) -> bool:
+def button(label: str, action: Callable[[], object] = lambda: None, **options: Any) -> bool:
     def click() -> None:
         visit().interact()
         action()
@@ -43,6 +43,6 @@ def button(label: str, action: Callable[[], object], **options: Any) -> bool:
 
 
 def refresh() -> None:
-    """Rerun the whole page from inside a fragment."""
+    """Draw the whole page again, also from inside a fragment."""
     visit().interact()
     st.rerun()

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from h2ma.algorithms.minimize import SEED
 from h2ma.experiments.results import PICKS
-from h2ma.experiments.spec import flag
-from h2ma.experiments.study import sweep_name
+from h2ma.experiments.spec import PAPER, flag
+from h2ma.experiments.study import OPENING_SWEEP, suggested_values, sweep_name
 from h2ma.locations import APP_FOLDER
 from h2ma.parameters import Parameter
 
@@ -76,8 +76,8 @@ ROUTES = {
             "What if",
             "Question it",
             {
-                "sweep": Option("dimension", lambda text: flag(sweep_name(text))),
-                "values": Option("10;30;100;300", str),
+                "sweep": Option(OPENING_SWEEP, lambda text: flag(sweep_name(text))),
+                "values": Option(suggested_values(OPENING_SWEEP, PAPER), str),
             },
         ),
         Route("your_results", "Your results", "Bring a file"),

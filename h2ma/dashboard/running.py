@@ -1,6 +1,7 @@
 """Get a study's results: what is stored at once, and the rest behind a Run button."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 
 import streamlit as st
@@ -61,9 +62,10 @@ def records(
     else:
         status += f"Nothing is stored for this yet. Computing {counted(len(specs), 'run')} takes"
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        controls.button(
-            "Run", lambda: start(key, specs, study, complete), type="primary", key="run"
-        )
+        # Not in a callback: a click straight after typing would run the settings from before.
+        if controls.button("Run", type="primary", key="run"):
+            start(key, specs, study, complete)
+            controls.refresh()
         st.markdown(f"{status} about **{spoken(seconds_for(missing))}**.", width="stretch")
         if key == study:
             _shortcut(study, missing)
@@ -90,10 +92,8 @@ def _shortcut(study: Study, missing: list[RunSpec]) -> None:
     fewer = [spec for spec in missing if spec.seed in experiment.seeds[:_QUICK_RUNS]]
     if seconds_for(missing) < max(_WORTH_A_SHORTCUT_SECONDS, 2 * seconds_for(fewer)):
         return
-    smaller = Study(study.kind, experiment.changed(runs=_QUICK_RUNS), study.sweep, study.values)
-
-    def take() -> None:
+    if controls.button(f"Only {_QUICK_RUNS} seeds ({spoken(seconds_for(fewer))})", key="fewer"):
+        smaller = replace(study, experiment=experiment.changed(runs=_QUICK_RUNS))
         visit().edit(runs=_QUICK_RUNS)
         start(smaller, smaller.run_specs, smaller)
-
-    controls.button(f"Only {_QUICK_RUNS} seeds ({spoken(seconds_for(fewer))})", take)
+        controls.refresh()

@@ -12,7 +12,7 @@ from h2ma.experiments.record import Record
 from h2ma.experiments.results import Results, pick
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import MAIN, Study
+from h2ma.experiments.study import MAIN, OPENING_SWEEP, Study, sweep_study
 from h2ma.files import write_output
 from h2ma.locations import APP_FOLDER
 
@@ -21,7 +21,8 @@ FOLDER = APP_FOLDER / "data"
 
 
 def paper_studies(experiment: Experiment) -> list[Study]:
-    return [Study(kind, experiment) for kind in ("claims", "gradients", "fairness")]
+    studies = [Study(kind, experiment) for kind in ("claims", "gradients", "fairness")]
+    return [*studies, sweep_study(experiment, OPENING_SWEEP)]
 
 
 def write(folder: Path, experiment: Experiment, records: Mapping[RunSpec, Record]) -> None:

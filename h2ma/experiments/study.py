@@ -23,6 +23,7 @@ from h2ma.wording import either, quoted
 
 KINDS = ("comparison", "gradients", "claims", "fairness", "sweep")
 SWEEPABLE = tuple(n for n in SETTING_NAMES if n not in ("problem", "algorithms", "runs", "seed"))
+OPENING_SWEEP = "solutions"  # what the What-if page shows on arrival
 
 MAIN = "main"
 GRADIENT_MODES = ("numeric", "analytic")

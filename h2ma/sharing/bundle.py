@@ -11,6 +11,7 @@ import numpy as np
 from h2ma.errors import InputError
 from h2ma.experiments import limits, record_tables
 from h2ma.experiments.checkpoints import checkpoints
+from h2ma.experiments.importing.points import tidy_label
 from h2ma.experiments.importing.scored import MOST_ALGORITHMS, mark_copies, score_sets, scorer_for
 from h2ma.experiments.record import Record, columns
 from h2ma.experiments.record_tables import MANIFEST, checksum
@@ -144,8 +145,10 @@ def _imported(
             raise InputError(f"imported run {quoted(entry['run'])} has missing numbers.")
         sets = [rows[rows[:, 0] == count] for count in np.unique(rows[:, 0])]
         record = score_sets(((s[0, 0], s[:, 2:], s[:, 1]) for s in sets), scorer)
-        algorithm = str(entry["algorithm"]).removesuffix(IMPORTED_SUFFIX) + IMPORTED_SUFFIX
-        by_algorithm.setdefault(algorithm, []).append((str(entry["run"]) or "?", record))
+        algorithm = (
+            tidy_label(str(entry["algorithm"]).removesuffix(IMPORTED_SUFFIX)) + IMPORTED_SUFFIX
+        )
+        by_algorithm.setdefault(algorithm, []).append((tidy_label(str(entry["run"])), record))
     return [
         LabelledRun(algorithm, i + 1, record, runs[i][0])
         for algorithm, runs in by_algorithm.items()

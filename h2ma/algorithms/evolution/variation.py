@@ -18,18 +18,23 @@ def _sbx_spread(room: float, distance: float, eta: float, draw: float) -> float:
 
 
 @kernel
-def _simulated_binary(child: Array, mate: Array, bounds: Array, eta: float, state: State) -> None:
-    for i in range(len(child)):
-        choice = uniform(state)  # half the variables cross, and half of those move downwards
-        low, high = min(child[i], mate[i]), max(child[i], mate[i])
+def _simulated_binary(
+    children: Array, parent: Array, mate: Array, bounds: Array, eta: float, state: State
+) -> None:
+    for i in range(len(parent)):
+        choice = uniform(state)  # half the variables cross, and in half of those the first goes low
+        low, high = min(parent[i], mate[i]), max(parent[i], mate[i])
         distance = high - low
         if choice >= 0.5 or distance <= 1e-14 * (bounds[1, i] - bounds[0, i]):
             continue
-        if choice < 0.25:
-            offset = -_sbx_spread(low - bounds[0, i], distance, eta, uniform(state))
-        else:
-            offset = _sbx_spread(bounds[1, i] - high, distance, eta, uniform(state))
-        child[i] = min(max(0.5 * (low + high + offset * distance), bounds[0, i]), bounds[1, i])
+        draw = uniform(state)
+        for k in range(len(children)):
+            if (choice < 0.25) == (k == 0):
+                offset = -_sbx_spread(low - bounds[0, i], distance, eta, draw)
+            else:
+                offset = _sbx_spread(bounds[1, i] - high, distance, eta, draw)
+            value = 0.5 * (low + high + offset * distance)
+            children[k, i] = min(max(value, bounds[0, i]), bounds[1, i])
 
 
 @kernel
@@ -43,21 +48,8 @@ def _polynomial(value: float, lower: float, upper: float, eta: float, draw: floa
 
 
 @kernel
-def breed(
-    child: Array, parent: Array, mate: Array, bounds: Array, operators: Array, state: State
-) -> None:
-    """Write one offspring into `child`. `bounds` has the lower row, then the upper."""
-    n = len(child)
-    for i in range(n):
-        child[i] = parent[i]
-    if uniform(state) < operators[CROSSOVER_PROBABILITY]:
-        if operators[INTEGER]:
-            one, other = below(state, n), below(state, n)
-            for i in range(min(one, other), max(one, other) + 1):
-                child[i] = mate[i]
-        else:
-            _simulated_binary(child, mate, bounds, operators[CROSSOVER_ETA], state)
-    for i in range(n):
+def _mutate(child: Array, bounds: Array, operators: Array, state: State) -> None:
+    for i in range(len(child)):
         lower, upper = bounds[0, i], bounds[1, i]
         if uniform(state) >= operators[MUTATION_PROBABILITY] or lower == upper:
             continue
@@ -69,25 +61,54 @@ def breed(
 
 
 @kernel
+def breed(
+    children: Array, parent: Array, mate: Array, bounds: Array, operators: Array, state: State
+) -> None:
+    """Fill the one or two rows of `children`. `bounds` has the lower row, then the upper."""
+    n = len(parent)
+    crossed = uniform(state) < operators[CROSSOVER_PROBABILITY]
+    first, last = 0, -1  # the segment that integer parents swap
+    if crossed and operators[INTEGER]:
+        one, other = below(state, n), below(state, n)
+        first, last = min(one, other), max(one, other)
+    for k in range(len(children)):
+        for i in range(n):
+            children[k, i] = mate[i] if (first <= i <= last) == (k == 0) else parent[i]
+    if crossed and not operators[INTEGER]:
+        _simulated_binary(children, parent, mate, bounds, operators[CROSSOVER_ETA], state)
+    for k in range(len(children)):
+        _mutate(children[k], bounds, operators, state)
+
+
+@kernel
 def breed_from_random_pair(
     x: Array, size: int, bounds: Array, operators: Array, state: State
 ) -> None:
     """Write the offspring of two different rows of `x[:size]` into `x[size]`."""
     parent = below(state, size)
     mate = (parent + 1 + below(state, size - 1)) % size
-    breed(x[size], x[parent], x[mate], bounds, operators, state)
+    breed(x[size : size + 1], x[parent], x[mate], bounds, operators, state)
 
 
 @kernel
 def breed_by_tournament(
     x: Array, fitness: Array, bounds: Array, operators: Array, state: State
 ) -> Array:
-    """As many offspring as parents, each parent the lower `fitness` of two drawn at random."""
+    """As many offspring as parents, two a pair. Each parent is the lower `fitness` of two.
+
+    Entrants are dealt from a shuffled deck, so each member plays twice. With independent draws
+    and one child a pair, good genes are lost by chance and SPEA2 falls well behind pymoo's.
+    """
     offspring = np.empty_like(x)
-    pair = np.empty(2, dtype=np.int64)
-    for row in range(len(x)):
-        for k in range(2):
-            one, other = below(state, len(x)), below(state, len(x))
-            pair[k] = one if fitness[one] <= fitness[other] else other
-        breed(offspring[row], x[pair[0]], x[pair[1]], bounds, operators, state)
+    deck, left = np.arange(len(x)), 0
+    entrants = np.empty(4, dtype=np.int64)
+    for row in range(0, len(x), 2):
+        for k in range(4):
+            left = (left if left else len(x)) - 1
+            drawn = below(state, left + 1)
+            deck[drawn], deck[left] = deck[left], deck[drawn]
+            entrants[k] = deck[left]
+        a, b, c, d = entrants
+        parent, mate = a if fitness[a] <= fitness[b] else b, c if fitness[c] <= fitness[d] else d
+        breed(offspring[row : row + 2], x[parent], x[mate], bounds, operators, state)
     return offspring

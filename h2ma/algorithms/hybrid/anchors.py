@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from h2ma.algorithms.hybrid.goals import WeightedSum
+from h2ma.algorithms.hybrid.goals import EdgeOfBox, WeightedSum
 from h2ma.algorithms.hybrid.local_search import LocalSearch
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.scaling import spread, units
@@ -24,6 +24,18 @@ def refine(local: LocalSearch, objective: int, anchor: Point, unit: Array) -> Po
     refined = local.minimize(WeightedSum(weights.tolist(), anchor.f), anchor.x)
     lost = refined.f[objective] - anchor.f[objective]
     return refined if lost <= _OWN_TOLERANCE * unit[objective] else anchor
+
+
+def bring_to_box(
+    local: LocalSearch, objective: int, anchor: Point, reference: Array, unit: Array
+) -> Point:
+    """Where the reference cuts off an end of the front, move its anchor to that cut.
+
+    Regions that reach far outside the box aim at points that add nothing.
+    """
+    if (np.delete(anchor.f - reference, objective) <= 0).all():
+        return anchor
+    return local.minimize(EdgeOfBox(objective, reference.tolist(), unit.tolist()), anchor.x)
 
 
 def objective_units(anchors: list[Point], start: Point) -> Array:

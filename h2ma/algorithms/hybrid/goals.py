@@ -28,6 +28,28 @@ class WeightedSum:
         return self._weights
 
 
+class EdgeOfBox:
+    """For an anchor outside the reference box: its objective, plus a penalty for being outside."""
+
+    PENALTY = 1e3
+
+    def __init__(self, objective: int, reference: Vector, units: Vector) -> None:
+        self._objective, self._reference, self._units = objective, reference, units
+
+    def _excess(self, f: Vector) -> list[float]:
+        return [(y - z) / u for y, z, u in zip(f, self._reference, self._units, strict=True)]
+
+    def value(self, f: Vector) -> float:
+        excess = self._excess(f)
+        own = excess.pop(self._objective)
+        return own + self.PENALTY * sum(max(e, 0.0) ** 2 for e in excess)
+
+    def slope(self, f: Vector) -> Sequence[float]:
+        slopes = [2 * self.PENALTY * max(e, 0.0) for e in self._excess(f)]
+        slopes[self._objective] = 1.0
+        return [slope / u for slope, u in zip(slopes, self._units, strict=True)]
+
+
 class DistanceTo:
     """For exploration: the Euclidean distance to a region's midpoint."""
 

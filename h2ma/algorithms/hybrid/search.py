@@ -74,7 +74,10 @@ class HybridSearch(Search):
                 break
             self._start, self._found, self._found_at = start, anchor, self.counter.spent
             if self.settings.refine_anchors:
-                found[objective] = anchors.refine(self.local, objective, anchor, units)
+                refined = anchors.refine(self.local, objective, anchor, units)
+                found[objective] = anchors.bring_to_box(
+                    self.local, objective, refined, reference, units
+                )
             is_last = objective == len(found) - 1
             self._fix(found[objective], opened=regions.create(tuple(found)) if is_last else ())
             self._begin("anchor")

@@ -37,7 +37,7 @@ class H2MA(Algorithm):
         kind=int,
         low=1,
         words=("none",),
-        examples=(10, 30, 100, None),
+        examples=(10, 30, 60, 100, None),
     )
     start: str | float | tuple[float, ...] = parameter(
         "centre",

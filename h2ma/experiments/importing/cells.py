@@ -15,10 +15,11 @@ from h2ma.arrays import Indices
 from h2ma.errors import InputError
 from h2ma.experiments.importing.names import role_of
 from h2ma.experiments.importing.numbers import looks_numeric
-from h2ma.wording import quoted
+from h2ma.wording import counted, quoted
 
 _SAMPLE_LINES = 200
 _FILLER = ' \t,;|"'  # a line of nothing else is an empty row
+_SPREADSHEET_ERROR = r"^#([A-Z/0]+[!?]|N/?[AV]\b)"  # such as #DIV/0!, which is no comment
 _LONGEST_LINE = 100_000
 
 
@@ -60,6 +61,8 @@ def read_cells(lines: list[str]) -> Cells:
     bare = pc.utf8_trim(text, _FILLER)
     blank = _flags(pc.equal(bare, ""))
     comment = _flags(pc.starts_with(bare, "#"))
+    if comment.any():
+        comment = comment & ~_flags(pc.match_substring_regex(bare, _SPREADSHEET_ERROR))
     content = np.flatnonzero(~blank & ~comment)
     if not len(content):
         raise InputError("it has no rows of numbers.")
@@ -181,7 +184,9 @@ def _columns(rows: Any, lines: Indices, delimiter: str | None, names: list[str])
         hint = " If commas are decimal marks too, part the cells with semicolons." * (
             delimiter == "," and bool(counts[row] > width)
         )
-        raise InputError(f"line {lines[row]} has {counts[row]} values, but {source} {width}.{hint}")
+        raise InputError(
+            f"line {lines[row]} has {counted(counts[row], 'value')}, but {source} {width}.{hint}"
+        )
     flat = pc.utf8_trim(pc.list_flatten(lists), ' \t"')
     starts = np.cumsum(counts) - counts
     return [

@@ -225,4 +225,13 @@ def _labels(role: str, cells: Any, lines: Indices) -> tuple[Indices, list[str | 
     if (row := pc.index(cells, "").as_py()) >= 0:
         raise InputError(f"line {lines[row]}: the {role} is empty.")
     encoded = pc.dictionary_encode(cells)
-    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_pylist()
+    spelled = [tidy_label(cell) for cell in encoded.dictionary.to_pylist()]
+    positions = {label: i for i, label in enumerate(dict.fromkeys(spelled))}
+    ids = np.array([positions[label] for label in spelled])[encoded.indices.to_numpy()]
+    return ids, list(positions)
+
+
+def tidy_label(text: str) -> str:
+    """One printable line, on which a spreadsheet's 3.0 is the same run as 3."""
+    words = "".join(c if c.isprintable() else " " for c in text[:200]).split()
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(words)) or "?"

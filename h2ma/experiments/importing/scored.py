@@ -8,7 +8,7 @@ import numpy as np
 from h2ma.arrays import Array, Indices
 from h2ma.errors import InputError
 from h2ma.experiments.checkpoints import checkpoints
-from h2ma.experiments.importing.points import PointFile, RawRun
+from h2ma.experiments.importing.points import PointFile, RawRun, tidy_label
 from h2ma.experiments.record import Record, front_rows
 from h2ma.experiments.results import IMPORTED_SUFFIX, LabelledRun
 from h2ma.experiments.scoring import Scorer
@@ -73,7 +73,7 @@ def score_files(
     for file in files:
         _remark_on_points(file, experiment, scorer, imported)
         for run in file.runs:
-            label = " ".join((run.algorithm or name).split())[:60] or DEFAULT_NAME
+            label = run.algorithm or tidy_label(name.strip() or DEFAULT_NAME)
             by_algorithm.setdefault(label, []).append(_with_usable_x(run, scorer))
     if len(by_algorithm) > MOST_ALGORITHMS:
         raise InputError(

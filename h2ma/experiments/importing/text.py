@@ -27,7 +27,7 @@ def decode_lines(content: bytes) -> tuple[list[str], list[str]]:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"it is damaged {encoding.upper()} at byte {error.start}.") from None
-        text = content.decode("cp1252", errors="replace")
+        text = "\n".join(map(_decode_legacy, content.split(b"\n")))
         notes.append("it is not UTF-8, so names were read as Windows-1252; numbers are unaffected.")
     if "\0" in text:
         raise InputError(_NOT_TEXT)
@@ -36,6 +36,14 @@ def decode_lines(content: bytes) -> tuple[list[str], list[str]]:
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
     return [line.rstrip() for line in text.split("\n")], notes
+
+
+def _decode_legacy(line: bytes) -> str:
+    """Line by line, so that one stray byte does not garble the names on all the others."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
 
 
 def _encoding(content: bytes) -> str:

@@ -30,6 +30,10 @@ def scope(experiment: Experiment, with_problem: bool = True, with_mode: bool = T
     return " · ".join(parts)
 
 
+def finding(sentence: str, results: Results) -> Text:
+    return Text("From the runs so far. " * bool(results.missing) + sentence, "finding")
+
+
 def run_notes(results: Results) -> list[Block]:
     notes = []
     for algorithm, runs in results.runs.items():

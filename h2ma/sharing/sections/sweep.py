@@ -8,7 +8,7 @@ from h2ma.figures.comparisons import sweep_chart
 from h2ma.figures.convergence import percentile_chart
 from h2ma.figures.log_scale import LogScale
 from h2ma.sharing.blocks import Block, Grid, Table, Text
-from h2ma.sharing.sections.captions import reference_text
+from h2ma.sharing.sections.captions import finding, reference_text
 
 
 def setting_label(name: str) -> str:
@@ -35,7 +35,7 @@ def outcome(results: Results) -> list[Block]:
     table = sweep_table(traces)
     papers = spell_setting(PAPER.value(name), name)
     blocks: list[Block] = [
-        Text(leaders_sentence(table, flag(name)), "finding"),
+        finding(leaders_sentence(table, flag(name)), results),
         sweep_chart(table, setting_label(name), ticks, papers, gap_label),
     ]
     if not one_reference:

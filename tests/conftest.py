@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from h2ma import cli
+from h2ma.experiments import limits
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_settings_from_outside():
+    for name in ["H2MA_DEBUG", "H2MA_WORKERS", *(limit.variable for limit in limits.ALL)]:
+        os.environ.pop(name, None)
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("H2MA_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "cache" / "runs"
+
+
+@pytest.fixture
+def h2ma_cli(capfd):
+    """Run a command line; gives its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        words = [w for a in arguments for w in (a.split() if isinstance(a, str) else [str(a)])]
+        return cli.main(words), *capfd.readouterr()
+
+    return run
