@@ -1,4 +1,4 @@
-"""Our SPEA2 and SMS1 against pymoo's, with equal operator settings. Takes about 20 minutes."""
+"""Our SPEA2 and SMS1 against pymoo's, with equal operator settings. Takes about 25 minutes."""
 
 import argparse
 from collections.abc import Iterator
@@ -23,6 +23,7 @@ from h2ma.indicators.sets import hypervolume
 from h2ma.problems.registry import PAPER_PROBLEMS, known_problem
 
 DIMENSION, BUDGET = 30, 20_000
+RUNS = {"spea2": 41, "sms1": 9}  # pymoo's SMS-EMOA takes half a minute a run
 
 
 def final_gaps(algorithm: str, problem: str, usual: bool, seed: int) -> tuple[float, float]:
@@ -43,11 +44,13 @@ def final_gaps(algorithm: str, problem: str, usual: bool, seed: int) -> tuple[fl
     return scorer.gap(our_volume), scorer.gap(hypervolume(f, scorer.reference))
 
 
-def rows(runs: int, usual: bool) -> Iterator[list[str]]:
+def rows(algorithms: list[str], usual: bool) -> Iterator[list[str]]:
     with ProcessPoolExecutor() as pool:
-        for algorithm in ("spea2", "sms1"):
+        for algorithm in algorithms:
             for problem in PAPER_PROBLEMS:
-                gaps = pool.map(partial(final_gaps, algorithm, problem, usual), range(runs))
+                gaps = pool.map(
+                    partial(final_gaps, algorithm, problem, usual), range(RUNS[algorithm])
+                )
                 ours, theirs = np.array(list(gaps)).T
                 medians = np.median(ours), np.median(theirs)
                 yield [
@@ -61,8 +64,8 @@ def rows(runs: int, usual: bool) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=9)
+    parser.add_argument("--only", choices=RUNS)
     parser.add_argument("--usual", action="store_true", help="today's operators, not the paper's")
     options = parser.parse_args()
     header = ["Algorithm", "Problem", "Our median gap", "pymoo's", "Ratio", "Mann-Whitney p"]
-    print_table(header, rows(options.runs, options.usual))
+    print_table(header, rows([options.only] if options.only else list(RUNS), options.usual))

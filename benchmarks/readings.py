@@ -14,8 +14,11 @@ from h2ma.algorithms.hybrid.goals import DistanceTo, Goal, HypervolumeGain
 from h2ma.algorithms.hybrid.lbfgsb import LBFGSB
 from h2ma.algorithms.hybrid.search import HybridSearch
 from h2ma.arrays import Array
+from h2ma.experiments.compute import compute
+from h2ma.experiments.spec import Experiment
 from h2ma.indicators.archive import Vector
 from h2ma.problems.registry import PAPER_PROBLEMS, known_problem
+from h2ma.sharing.consistency import gaps, witnesses
 
 STOCHASTIC_RUNS = 31
 
@@ -89,3 +92,8 @@ def rows() -> Iterator[Sequence[str]]:
 
 if __name__ == "__main__":
     print_table(["Gap (points)", *(problem.upper() for problem in PAPER_PROBLEMS)], rows())
+    twins = witnesses(Experiment("zdt3").run_spec("h2ma", 0), stochastic=False)
+    finals = [gaps(compute(twin))[-1] for twin in twins]
+    print(
+        f"ZDT3 with the last bits changed {len(twins)} ways: {min(finals):.1e} to {max(finals):.1e}"
+    )

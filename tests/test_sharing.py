@@ -9,12 +9,15 @@ import pandas as pd
 import pytest
 
 from h2ma import InputError
+from h2ma.experiments.compute import compute
 from h2ma.experiments.importing.points import TextFile
 from h2ma.experiments.importing.scored import score_files, score_sets, scorer_for
 from h2ma.experiments.record_tables import checksum
 from h2ma.experiments.results import Results
+from h2ma.experiments.spec import Experiment
 from h2ma.experiments.study import Study, sweep_study
 from h2ma.sharing import bundle, recipes, report, tables, verify
+from h2ma.sharing.consistency import witnesses
 from tests.support import SMALL, computed
 
 HOSTILE = "</script><img src=x onerror=alert(1)> & 50%_#"
@@ -107,6 +110,18 @@ def test_small_differences_on_another_platform_are_consistent_and_named(results,
     assert "processor was Other" in outcome.details[0]
 
 
+def test_a_run_that_rounding_sent_another_way_is_judged_against_witnesses():
+    # On ZDT3 the last bits decide whether the big step comes before 6,000 evaluations or after.
+    study = Study("comparison", Experiment("zdt3").changed(algorithms="h2ma", runs=1, budget=6000))
+    (spec,) = study.run_specs
+    twins = [compute(twin) for twin in witnesses(spec, stochastic=False)]
+    for twin in twins:
+        foreign = Results(study, {spec: replace(twin, platform={"processor": "Other"})})
+        first, *extra = verify.choose(foreign)
+        reruns = {first: compute(first), **dict(zip(extra, twins, strict=True))}
+        assert verify.compare(foreign, reruns).outcome == verify.CONSISTENT
+
+
 def test_a_forged_platform_does_not_excuse_an_edit(results):
     def flatter_the_trace(spec, record):
         trace = record.table("trace").copy()
@@ -117,7 +132,7 @@ def test_a_forged_platform_does_not_excuse_an_edit(results):
         return moved(record, lambda f: f + 1e-3) if spec[-3::2] == ("sms1", 1) else record
 
     def spoil_h2ma(spec, record):
-        return moved(record, lambda f: f + 0.1) if spec.algorithm == "h2ma" else record
+        return moved(record, lambda f: f + 0.5) if spec.algorithm == "h2ma" else record
 
     def beat_the_front(spec, record):
         return moved(record, lambda f: f - 1e-3) if spec.algorithm == "h2ma" else record

@@ -45,7 +45,7 @@ def test_the_default_views_have_their_fronts(problem):
 def test_a_sample_recomputes(study):
     """Bit for bit on the platform that made it; by `h2ma verify`'s tolerances on another."""
     results = stored(study)
-    specs = [s for s in verify.distinct_runs(results) if HAS_PYGMO or s.algorithm != "nsga2"]
+    specs = [s for s in verify.choose(results) if HAS_PYGMO or s.algorithm != "nsga2"]
     reruns = {spec: compute(spec) for spec in specs}
     outcome = verify.compare(results, reruns)
     assert specs

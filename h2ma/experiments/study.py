@@ -39,7 +39,7 @@ USUAL_OPERATORS = {
 }
 # The side studies use the first seeds only, which keeps the whole reproduction within minutes.
 GRADIENT_RUNS = 11
-FAIRNESS_RUNS = 25
+FAIRNESS_RUNS = 21
 
 
 class Part(NamedTuple):

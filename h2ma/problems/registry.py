@@ -91,7 +91,7 @@ DIMENSION = Parameter(
 )
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def known_problem(name: str, dimension: int) -> Benchmark:
     return PROBLEMS[name].build(dimension)
 

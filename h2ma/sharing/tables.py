@@ -43,16 +43,17 @@ def _is_number(value: Any) -> bool:
 
 
 def _column_text(name: str, values: list[Any]) -> list[str]:
-    """One notation for the whole column, so that its rows compare at a glance."""
-    scientific = any(0 < abs(value) < 0.01 for value in values if _is_number(value))
+    """Fractions share one notation down the column, so that its rows compare at a glance."""
+    small = 0.1 if "gap" in name.casefold() else 0.01
+    scientific = any(0 < abs(value) < small for value in values if _is_number(value))
 
     def text(value: Any) -> str:
         if not _is_number(value):
             return "–" if pd.isna(value) else str(value)
         if name.casefold() == "hypervolume":  # these agree in their first digits
             return f"{value:.6f}"
-        if value and (scientific or abs(value) >= 1e12):
-            return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.2e}").removesuffix("e0")
+        if (scientific and 0 < abs(value) < 1) or abs(value) >= 1e12:
+            return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.2e}")
         return f"{value:,.0f}" if value % 1 == 0 or abs(value) >= 1000 else f"{value:.3g}"
 
     return [text(value) for value in values]

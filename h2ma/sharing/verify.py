@@ -3,33 +3,22 @@
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.analysis.statistics import mann_whitney
 from h2ma.arrays import Array
+from h2ma.experiments.provenance import this_platform
 from h2ma.experiments.record import TABLES, Record
 from h2ma.experiments.record_tables import stored_spec
 from h2ma.experiments.results import Results
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.scoring import Scorer
 from h2ma.problems.registry import known_problem
+from h2ma.sharing.consistency import Pair, has_parted, implausible, witnesses
 from h2ma.wording import counted
 
 IDENTICAL, CONSISTENT, DIFFERENT = "identical", "statistically consistent", "different"
-
-# On another platform a changed last bit can send a run down another path. Such a run's gap may
-# lie this factor outside the range of its reruns, and a group of them must pass a rank test.
-GAP_FACTOR = 3.0
-SIGNIFICANCE = 0.001
-
-
-class Pair(NamedTuple):
-    spec: RunSpec
-    stored: Record
-    rerun: Record
 
 
 @dataclass(frozen=True)
@@ -74,12 +63,18 @@ def distinct_runs(results: Results) -> list[RunSpec]:
     return list(first.values())
 
 
-def choose(results: Results, sample: int | None) -> list[RunSpec]:
-    """The sample is unseeded, so that nobody can know in advance which runs go unchecked."""
+def choose(results: Results, sample: int | None = None) -> list[RunSpec]:
+    """The runs to compute. The sample is unseeded, so nobody knows which will go unchecked."""
     runs = distinct_runs(results)
-    if sample is None or sample >= len(runs):
-        return runs
-    return [runs[i] for i in sorted(random.sample(range(len(runs)), sample))]
+    if sample is not None and sample < len(runs):
+        runs = [runs[i] for i in sorted(random.sample(range(len(runs)), sample))]
+    extra = (
+        witness
+        for spec in runs
+        if _platform_differences(spec, results.records[spec], this_platform())
+        for witness in witnesses(spec, results.records[spec].stochastic)
+    )
+    return list(dict.fromkeys([*runs, *extra]))
 
 
 def compare(results: Results, reruns: Mapping[RunSpec, Record]) -> Verification:
@@ -92,9 +87,11 @@ def compare(results: Results, reruns: Mapping[RunSpec, Record]) -> Verification:
             families.setdefault(spec.any_seed, []).append(pair)
     pairs = [pair for family in families.values() for pair in family]
     for family in families.values():
-        faults = _family_faults(family) | faults
+        faults = _family_faults(family, reruns) | faults
     unequal = [pair for pair in pairs if _first_difference(pair)]
-    differences = dict.fromkeys(d for pair in unequal for d in _platform_differences(pair))
+    differences = dict.fromkeys(
+        d for p in unequal for d in _platform_differences(p.spec, p.stored, p.rerun.platform)
+    )
     return Verification(
         DIFFERENT if faults else CONSISTENT if unequal else IDENTICAL,
         [pair.spec for pair in pairs],
@@ -121,14 +118,14 @@ def _self_contradiction(spec: RunSpec, record: Record) -> str | None:
     return None
 
 
-def _platform_differences(pair: Pair) -> list[str]:
+def _platform_differences(spec: RunSpec, stored: Record, rerun: Mapping[str, str]) -> list[str]:
     """Those that can affect this algorithm. Changes to h2ma itself go by revision."""
     others = {entry.library for entry in ALGORITHMS.values()} | {"h2ma"}
-    irrelevant = others - {ALGORITHMS[pair.spec.algorithm].library}
+    irrelevant = others - {ALGORITHMS[spec.algorithm].library}
     return [
-        f"{name} was {pair.stored.platform[name]}, and is {here} here."
-        for name, here in pair.rerun.platform.items()
-        if name not in irrelevant and pair.stored.platform.get(name, here) != here
+        f"{name} was {stored.platform[name]}, and is {here} here."
+        for name, here in rerun.items()
+        if name not in irrelevant and stored.platform.get(name, here) != here
     ]
 
 
@@ -146,45 +143,24 @@ def _first_difference(pair: Pair) -> str | None:
     return None
 
 
-def _gaps(record: Record) -> Array:
-    return record.column("trace", "hypervolume_gap")
-
-
-def _family_faults(family: Sequence[Pair]) -> dict[RunSpec, str]:
+def _family_faults(family: Sequence[Pair], reruns: Mapping[RunSpec, Record]) -> dict[RunSpec, str]:
     """`family` is one algorithm on one problem, under different seeds."""
-    faults, parted = {}, []
+    faults, parted, identical = {}, [], 0
     for pair in family:
         table = _first_difference(pair)
         if pair.stored.stochastic != pair.rerun.stochastic:
             faults[pair.spec] = "it misstates whether the seed makes a difference."
-        elif table and pair.stored.revision != pair.rerun.revision:
+        elif not table:
+            identical += 1
+        elif pair.stored.revision != pair.rerun.revision:
             revisions = f"{pair.stored.revision}, and this is {pair.rerun.revision}"
             faults[pair.spec] = f"it was computed by revision {revisions}."
-        elif table and not _platform_differences(pair):
+        elif not _platform_differences(pair.spec, pair.stored, pair.rerun.platform):
             faults[pair.spec] = f"its {table} table differs from a rerun on an equal platform."
-        elif table and not np.allclose(_gaps(pair.stored), _gaps(pair.rerun), 1e-6, 1e-10):
+        elif has_parted(pair):
             parted.append(pair)
-    return faults | (_implausible(parted, family) if parted else {})
-
-
-def _implausible(parted: Sequence[Pair], family: Sequence[Pair]) -> dict[RunSpec, str]:
-    """Of the runs that took another path on another platform, those that chance cannot explain."""
-    reruns = np.array([_gaps(pair.rerun) for pair in family])
-    low, high = reruns.min(axis=0) / GAP_FACTOR, reruns.max(axis=0) * GAP_FACTOR
-    stored_ends, rerun_ends = np.array(
-        [(_gaps(p.stored)[-1], _gaps(p.rerun)[-1]) for p in parted]
-    ).T
-    shifted = mann_whitney(stored_ends, rerun_ends) < SIGNIFICANCE
-    identical = sum(not _first_difference(pair) for pair in family)
-    faults = {}
-    for spec, stored, rerun in parted:
-        is_baseline = ALGORITHMS[spec.algorithm].always_random
-        if is_baseline and identical >= len(parted):
-            faults[spec] = "it differs, although the platform reproduces the other seeds exactly."
-        elif is_baseline and np.isclose(_gaps(stored)[-1], _gaps(rerun)[-1], 1e-9, 0):
-            faults[spec] = "it differs on the way and yet ends on the same value."
-        elif ((_gaps(stored) < low) | (_gaps(stored) > high)).any():
-            faults[spec] = f"its gap is over a factor of {GAP_FACTOR:g} outside that of the reruns."
-        elif shifted:
-            faults[spec] = "its group's final gaps are shifted from those of the reruns."
+    if parted:
+        extra = witnesses(parted[0].spec, parted[0].stored.stochastic)
+        spread = [pair.rerun for pair in family] + [reruns[s] for s in extra if s in reruns]
+        faults |= implausible(parted, spread, identical)
     return faults

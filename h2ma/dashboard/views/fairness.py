@@ -14,7 +14,8 @@ def render(experiment: Experiment) -> None:
     st.markdown(
         "The paper's set-up may favour H2MA in three ways: it returns more points than the "
         "baselines, their operators are untuned, and it starts at the centre of the box. Each "
-        f"check removes one advantage, on the paper's problems and up to {FAIRNESS_RUNS} seeds."
+        f"check removes one advantage, on the paper's problems and up to {FAIRNESS_RUNS} seeds. "
+        "To rerun them, change the sidebar's settings or use Verify at the foot of the page."
     )
     results = running.results(study)
     if results.records:

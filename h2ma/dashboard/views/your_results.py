@@ -68,6 +68,9 @@ def render(experiment: Experiment) -> None:
                 )
         alone = Results(Study("comparison", experiment), {}, runs)
         display.blocks(memo.private().get(alone.imported, lambda: convergence.tables(alone)))
+    st.caption("From a terminal:")
+    flags = f"--problem {experiment.problem} --dimension {experiment.dimension}"
+    st.code(f"h2ma score FILE {flags}", language="bash")
 
 
 def _take(key: str, problem: str) -> None:
