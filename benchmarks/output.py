@@ -13,4 +13,4 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def gap_text(gap: float) -> str:
-    return f"{gap:.1e}".replace("e-0", "e-") if 0 < gap < 0.1 else f"{gap:.3g}"
+    return f"{gap:.1e}".replace("e-0", "e-") if 0 < gap < 0.1 else f"{float(f'{gap:.3g}'):,g}"

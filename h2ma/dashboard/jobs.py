@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 
 import streamlit as st
 from streamlit import runtime
@@ -74,7 +75,7 @@ class Board:
             self.scheduler.cancel(shared.job)
 
     def warm_up(self) -> None:
-        """Start the workers and compile their kernels, once the first page is drawn."""
+        """Once the first page is drawn, start the workers and load what later pages need."""
         with self._lock:
             if self._warm:
                 return
@@ -82,6 +83,7 @@ class Board:
         tiny = Experiment().changed(dimension=2, budget=400, runs=1)
         specs = [*tiny.run_specs, *tiny.changed(gradient="analytic").run_specs]
         self.scheduler.submit(specs, fresh=True)
+        threading.Thread(target=import_module, args=["scipy.stats"], daemon=True).start()
 
 
 @st.cache_resource(show_spinner=False, on_release=lambda old: old.scheduler.close())

@@ -40,7 +40,9 @@ def _bar(shared: SharedJob, drawn: int | None, drawn_at: float) -> None:
 def _ticker(shared: SharedJob, drawn: int | None, drawn_at: float) -> None:
     job = shared.job
     more_to_draw = drawn not in (None, job.done) and time.monotonic() - drawn_at > _REDRAW_SECONDS
-    if more_to_draw or not shared.active:
+    seconds = job.seconds_left()
+    # A redraw just before the end would only hold up the last one.
+    if (more_to_draw and seconds > _REDRAW_SECONDS) or not shared.active:
         controls.refresh()
-    left = spoken(job.seconds_left())
+    left = spoken(seconds)
     st.progress(job.done / job.total, f"{job.done:,} of {job.total:,} runs, about {left} left")

@@ -74,6 +74,14 @@ def _raw_fitness_and_distances(columns: Array) -> tuple[Array, Array]:
 
 
 @kernel
+def _nearest(distances: Array, row: int, rows: Indices) -> float:
+    least = np.inf
+    for k in range(len(rows)):
+        least = min(least, distances[row, rows[k]])
+    return least
+
+
+@kernel
 def _next_distance(distances: Array, rows: Indices, beyond: float) -> tuple[float, int]:
     """The least distance above `beyond`, and how many of `rows` are at it."""
     least, count = np.inf, 0
@@ -85,8 +93,20 @@ def _next_distance(distances: Array, rows: Indices, beyond: float) -> tuple[floa
 
 
 @kernel
+def _two_nearest(distances: Array, rows: Indices) -> tuple[float, float]:
+    first = second = np.inf
+    for k in range(len(rows)):
+        distance = distances[rows[k]]
+        first, second = min(first, distance), min(second, max(first, distance))
+    return first, second
+
+
+@kernel
 def _more_crowded(one: Array, other: Array, rows: Indices) -> bool:
     """Compare two points' sorted distances, reading only as far as the first difference."""
+    my_two, other_two = _two_nearest(one, rows), _two_nearest(other, rows)
+    if my_two != other_two:  # all but duplicates are settled here, by a loop without branches
+        return my_two < other_two
     level = -1.0
     while level < np.inf:
         mine, my_count = _next_distance(one, rows, level)
@@ -99,9 +119,10 @@ def _more_crowded(one: Array, other: Array, rows: Indices) -> bool:
 @kernel
 def _truncate(distances: Array, front: Indices, size: int) -> Indices:
     rows = front.copy()
-    nearest = np.empty(len(distances))
-    for row in rows:
-        nearest[row] = _next_distance(distances[row], rows, -1.0)[0]
+    nearest = np.full(len(distances), np.inf)
+    for row in rows:  # the matrix is symmetric, and this way round the loop vectorises
+        for other in range(len(nearest)):
+            nearest[other] = min(nearest[other], distances[row, other])
     while len(rows) > size:
         worst = 0
         closest = np.inf
@@ -118,5 +139,5 @@ def _truncate(distances: Array, front: Indices, size: int) -> Indices:
         rows = rows[:-1]
         for row in rows:
             if distances[removed, row] == nearest[row]:
-                nearest[row] = _next_distance(distances[row], rows, -1.0)[0]
+                nearest[row] = _nearest(distances, row, rows)
     return rows

@@ -90,10 +90,12 @@ def _admit(f: Array, order: Indices, size: int) -> Indices:
         # In sorted order, a front dominates a point if and only if its latest member does.
         latest = np.empty(size + 1, dtype=np.int64)
         for position in range(size + 1):
+            f1, f2 = f[order[position], 0], f[order[position], 1]
             low, high = 0, fronts
             while low < high:
                 middle = (low + high) // 2
-                if dominates(f, latest[middle], order[position]):
+                rival = latest[middle]
+                if f[rival, 1] < f2 or (f[rival, 1] == f2 and f[rival, 0] < f1):
                     low = middle + 1
                 else:
                     high = middle
