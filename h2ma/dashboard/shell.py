@@ -71,7 +71,7 @@ def _frame(run_page: Callable[[], None]) -> None:
     _navigation()
     if current.link_errors:
         for message in current.link_errors:
-            st.error(display.literal(f"This link cannot be used as it is. {message}"))
+            st.error(display.literal(f"This link has a mistake: {message}"))
         controls.button("Continue with the settings in the sidebar", current.edit)
     elif experiment is None:
         st.error(display.literal(refusal))

@@ -119,7 +119,7 @@ class Visit:
                 elif name in self.route.options:
                     _put(options, name, [self.route.options[name].parse(v) for v in values], values)
                 elif name not in _ALL_OPTIONS and not name.startswith(_TRACKING_PREFIXES):
-                    raise InputError(f"There is no setting called {quoted(key)}.")
+                    raise InputError(f"there is no setting called {quoted(key)}.")
             except InputError as error:
                 self.link_errors.append(str(error))
         if "problem" in settings:

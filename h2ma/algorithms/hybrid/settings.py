@@ -33,7 +33,7 @@ class H2MA(Algorithm):
     solutions: int | None = parameter(
         None,
         "Number of solutions",
-        "Stop at this many solutions; none runs until the budget is spent.",
+        "H2MA stops at this many solutions. With 'none' it spends the whole budget.",
         kind=int,
         low=1,
         words=("none",),

@@ -70,7 +70,7 @@ def render(experiment: Experiment) -> None:
         display.blocks(memo.private().get(alone.imported, lambda: convergence.tables(alone)))
     st.caption("From a terminal:")
     flags = f"--problem {experiment.problem} --dimension {experiment.dimension}"
-    st.code(f"h2ma score FILE {flags}", language="bash")
+    st.code(f"h2ma score FILE {flags}", language="bash", wrap_lines=True)
 
 
 def _take(key: str, problem: str) -> None:
