@@ -60,15 +60,19 @@ def go_to(page, title):
     expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
 
 
+def gap_chart(page):
+    """In the dashboard or in a report."""
+    return page.locator(":is(.st-key-chart-hypervolume-gap, #hypervolume-gap) .js-plotly-plot")
+
+
 def curves(page):
-    """What the first chart draws."""
-    chart = page.locator(".js-plotly-plot").first
+    chart = gap_chart(page)
     expect(chart.locator(".trace").first).to_be_attached()
     return chart.evaluate("chart => chart._fullData.map(t => [t.name, t.visible, Array.from(t.y)])")
 
 
 def legend(page):
-    return page.locator(".js-plotly-plot").first.locator(".legendtext")
+    return gap_chart(page).locator(".legendtext")
 
 
 def download(page, label, path):
@@ -117,10 +121,10 @@ def test_run_share_and_check(server, open_page, tmp_path):
     bundle = download(page, "Bundle (ZIP)", tmp_path / "bundle.zip")
     assert "<svg" in download(page, "SVG", tmp_path / "chart.svg").read_text()
     assert download(page, "CSV", tmp_path / "summary.csv").read_text().startswith("Algorithm,")
-    ours, link = curves(page), page.locator("code").first.inner_text()
+    ours, link = curves(page), page.locator("code", has_text=server.url).inner_text()
     assert "seed=9" in link
 
-    page.locator(".legendtoggle").nth(1).click()
+    gap_chart(page).locator(".legendtoggle").nth(1).click()
     wait_until(lambda: [visible for _, visible, _ in curves(page)].count("legendonly") == 3)
 
     reviewer = open_page(link)
