@@ -63,6 +63,7 @@ def test_at_the_papers_settings_every_page_shows_at_once(page):
 def test_the_home_page_gives_each_verdict_and_the_literal_readings():
     app = visit("verdicts")
     assert "Of 7 claims judged" in said(app.info)
+    assert set(app.dataframe[-1].value["Claim"]) == set("1234567")
     assert any("unrefined anchors" in expander.label for expander in app.expander)
 
 

@@ -26,10 +26,8 @@ def render(experiment: Experiment) -> None:
     if not results.missing:
         headline, *cards = memo.section(verdicts.verdicts, results)
         display.blocks([headline])
-        lines = [
-            display.verdict_line(card.judgement) for card in cards if isinstance(card, Verdict)
-        ]
-        st.markdown("\n\n".join(lines))
+        judgements = [card.judgement for card in cards if isinstance(card, Verdict)]
+        st.markdown("\n\n".join(map(display.verdict_line, judgements)))
         st.page_link(
             ROUTES["fairness"].script,
             label="Next: is the comparison fair?",
@@ -38,5 +36,5 @@ def render(experiment: Experiment) -> None:
         )
         st.header("The evidence", anchor=False)
         st.caption(captions.GAP)
-        display.blocks(cards)
+        display.blocks([*cards, verdicts.overview(judgements)])
     share.panel(results)

@@ -1,10 +1,12 @@
 """The verdict on each claim."""
 
+import pandas as pd
+
 from h2ma.analysis.claims import FAILS, HOLDS, IN_PART
 from h2ma.analysis.verdicts import Judgement, judge, tally
 from h2ma.experiments.results import Results
 from h2ma.problems.registry import PROBLEMS
-from h2ma.sharing.blocks import Block, Text, Verdict
+from h2ma.sharing.blocks import Block, Table, Text, Verdict
 
 
 def headline(judgements: list[Judgement]) -> str:
@@ -18,6 +20,21 @@ def headline(judgements: list[Judgement]) -> str:
 def untested_note(judgement: Judgement) -> str:
     problems = ", ".join(PROBLEMS[problem].label for problem in judgement.untested)
     return f"Not tested on {problems}: these results have nothing to judge there." * bool(problems)
+
+
+def overview(judgements: list[Judgement]) -> Table:
+    """Every number behind the verdicts, in one table for export."""
+    rows = [
+        (judgement.claim.id, reading, PROBLEMS[problem].label, finding.verdict, name, value)
+        for judgement in judgements
+        for reading, judged in {"ours": judgement, **judgement.literal}.items()
+        for problem, finding in judged.findings.items()
+        for name, value in finding.numbers.items()
+    ]
+    names = ["Claim", "Reading", "Problem", "Verdict", "Measure", "Value"]
+    return Table(
+        "verdicts", "All the evidence in one table", pd.DataFrame(rows, columns=names), folded=True
+    )
 
 
 def verdicts(results: Results, tested_only: bool = False) -> list[Block]:
