@@ -17,6 +17,8 @@ from h2ma.experiments.spec import Experiment
 _STYLE = """<style>
 .stMainBlockContainer { padding: 3.9rem min(3rem, 4vw) 4rem; max-width: 1400px; }
 [data-testid="stSidebarHeader"] { height: 2.4rem; margin-bottom: 0; }
+/* Streamlit's first-run offer of developer tools; its own switch would hide the URL too. */
+[data-testid="stSkillsNudge"] { display: none; }
 .st-key-navigation { border-bottom: 1px solid #8a8f9844; padding-bottom: 0.6rem; row-gap: 0.4rem; }
 .st-key-navigation [data-testid="stCaptionContainer"] { padding-left: 0.5rem; }
 .st-key-navigation [data-testid="stCaptionContainer"] p { font-size: .75rem; margin-bottom: 1.6em; }
