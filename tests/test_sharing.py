@@ -203,6 +203,7 @@ def test_the_report_has_everything_and_keeps_users_text_as_text(results):
     "study",
     [
         *(Study(kind, SMALL.changed(runs=1)) for kind in ("claims", "gradients", "fairness")),
+        Study("fairness", SMALL.changed(problem="dtlz2", runs=1)),  # it runs ZDT all the same
         Study("comparison", SMALL.changed(budget=1)),
         Study("comparison", SMALL.changed(problem="dtlz2", runs=1)),
         Study("comparison", SMALL.changed(problem="quadratics", algorithms="sms2")),

@@ -112,7 +112,7 @@ class Results:
             columns=_LABELS,
         )
         blocks = [run.record.table(name) for _, _, run in labelled]
-        names = columns(name, PROBLEMS[self.study.experiment.problem].objectives)
+        names = columns(name, self.study.objectives)
         values = frame(np.concatenate(blocks or [np.empty((0, len(names)))]), names)
         repeats = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks] or 0)
         labels = labels.take(repeats).reset_index(drop=True)

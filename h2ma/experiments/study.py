@@ -73,6 +73,11 @@ class Study:
         specs = dict.fromkeys(spec for part in self.parts for spec in part.experiment.run_specs)
         return tuple(sorted(specs, key=lambda spec: spec.seed or 0))
 
+    @property
+    def objectives(self) -> int:
+        """Of the problems that it runs, which need not include the one in its settings."""
+        return PROBLEMS[self.parts[0].experiment.problem].objectives
+
     def check_limits(self) -> None:
         experiments = [part.experiment for part in self.parts]
         limits.WORK.check(

@@ -18,7 +18,6 @@ from h2ma.experiments.record_tables import MANIFEST, checksum
 from h2ma.experiments.results import IMPORTED_SUFFIX, LabelledRun, Results
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.study import Study
-from h2ma.problems.registry import PROBLEMS
 from h2ma.version import __version__
 from h2ma.wording import quoted
 
@@ -61,7 +60,7 @@ def read(content: bytes) -> Results:
         manifest, files = _unzip(content)
         study = Study.from_json(manifest["study"])
         study.check_limits()
-        if manifest["objectives"] != PROBLEMS[study.experiment.problem].objectives:
+        if manifest["objectives"] != study.objectives:
             raise InputError("its number of objectives is not its problem's.")
         if manifest["seeds"] != list(study.experiment.seeds):
             raise InputError("its list of seeds does not match its settings.")
