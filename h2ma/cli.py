@@ -11,7 +11,8 @@ from typing import NoReturn
 
 from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.errors import H2MAError, InputError
-from h2ma.experiments.spec import PAPER, PARAMETERS, SETTING_NAMES, Experiment, flag
+from h2ma.experiments.spec import PAPER, PARAMETERS, SETTING_NAMES, Experiment
+from h2ma.parameters import flag
 from h2ma.problems.registry import PROBLEMS
 from h2ma.version import __version__
 from h2ma.wording import either

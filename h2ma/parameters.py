@@ -25,6 +25,10 @@ def simplified(name: str) -> str:
     return re.sub(r"[\s_\-]", "", name.casefold())
 
 
+def flag(name: str) -> str:
+    return name.replace("_", "-")
+
+
 def spell(value: Value) -> str:
     """The text that parses back to exactly this value."""
     if isinstance(value, float):
@@ -48,10 +52,6 @@ class Parameter:
     continuous_only: bool = False
 
     @property
-    def flag(self) -> str:
-        return self.name.replace("_", "-")
-
-    @property
     def accepts(self) -> str:
         if self.kind is bool:
             return "true or false"
@@ -73,7 +73,7 @@ class Parameter:
                 return None if word == "none" else word
         number = self._number(given) if self.kind in (int, float) else None
         if number is None or not self.low <= number <= self.high:
-            raise InputError(f"{self.flag} must be {self.accepts}, not {quoted(given)}.")
+            raise InputError(f"{flag(self.name)} must be {self.accepts}, not {quoted(given)}.")
         return number
 
     def whole(self, given: object) -> int:

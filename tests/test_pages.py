@@ -8,8 +8,9 @@ from streamlit.testing.v1 import AppTest
 
 from h2ma.dashboard import display, jobs
 from h2ma.dashboard.routes import ROUTES
-from h2ma.experiments.spec import SETTING_NAMES, flag
+from h2ma.experiments.spec import SETTING_NAMES
 from h2ma.experiments.study import SWEEPABLE
+from h2ma.parameters import flag
 from tests.support import ROOT, wait_until
 
 TINY = "dimension=4&budget=300&runs=2&algorithms=h2ma,spea2"

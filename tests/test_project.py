@@ -10,7 +10,8 @@ import h2ma
 from h2ma.experiments import limits
 from h2ma.experiments.cache import DiskCache
 from h2ma.experiments.record_file import decode
-from h2ma.experiments.spec import SETTING_NAMES, flag
+from h2ma.experiments.spec import SETTING_NAMES
+from h2ma.parameters import flag
 from h2ma.sharing import bundle, report
 from tests.support import HAS_PYGMO, ROOT, same_tables
 

@@ -11,9 +11,10 @@ import pytest
 from h2ma import InputError
 from h2ma.experiments.compute import compute
 from h2ma.experiments.importing.points import TextFile
-from h2ma.experiments.importing.scored import score_files, score_sets, scorer_for
+from h2ma.experiments.importing.scored import score_files, scorer_for
 from h2ma.experiments.record_tables import checksum
 from h2ma.experiments.results import Results
+from h2ma.experiments.scoring import score_sets
 from h2ma.experiments.spec import Experiment
 from h2ma.experiments.study import Study, sweep_study
 from h2ma.sharing import bundle, recipes, report, tables, verify

@@ -9,11 +9,9 @@ from h2ma.errors import InputError
 from h2ma.experiments.importing.points import TextFile, UnclearColumns
 from h2ma.experiments.importing.scored import DEFAULT_NAME, Imported, score_files
 from h2ma.experiments.limits import read_within_limit
-from h2ma.experiments.record import columns
+from h2ma.experiments.record import INDICATORS, columns
 from h2ma.experiments.results import IMPORTED_SUFFIX, frame
 from h2ma.wording import quoted
-
-_INDICATORS = ["evaluations", "hypervolume", "hypervolume_gap", "p_distance", "igd_plus", "points"]
 
 
 def main(options: Namespace) -> None:
@@ -49,7 +47,9 @@ def _chosen_columns(text: str | None) -> dict[str, str | None]:
 def _table(imported: Imported) -> pd.DataFrame:
     parts = []
     for algorithm, position, record, name in imported.runs:
-        rows = frame(record.table("trace"), columns("trace", record.objectives))[_INDICATORS]
+        rows = frame(record.table("trace"), columns("trace", record.objectives))[
+            ["evaluations", *INDICATORS]
+        ]
         if (algorithm, position) in imported.undated:
             rows["evaluations"] = None
         rows.insert(0, "run", name)

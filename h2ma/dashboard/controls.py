@@ -5,7 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from h2ma.dashboard.routes import Route
 from h2ma.dashboard.state import visit
+from h2ma.experiments.spec import Experiment
 
 
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
@@ -40,6 +42,15 @@ def button(label: str, action: Callable[[], object] = lambda: None, **options: A
         action()
 
     return st.button(label, on_click=click, **options)
+
+
+def page_link(
+    route: Route, label: str, icon: str | None = None, experiment: Experiment | None = None
+) -> None:
+    """A link that carries the settings, by default the visitor's, so that Back restores them."""
+    st.page_link(
+        route.script, label=label, icon=icon, query_params=visit().query(route, experiment)
+    )
 
 
 def refresh() -> None:

@@ -10,8 +10,8 @@ import streamlit as st
 
 from h2ma.analysis.claims import FAILS, HOLDS, IN_PART
 from h2ma.analysis.verdicts import Judgement
+from h2ma.dashboard import controls
 from h2ma.dashboard.routes import ROUTES
-from h2ma.dashboard.state import visit
 from h2ma.figures.style import Chart
 from h2ma.figures.svg import to_svg
 from h2ma.problems.registry import PROBLEMS
@@ -132,7 +132,5 @@ def _verdict(block: Verdict) -> None:
             if claim.page == "gradients":  # one chart has all the problems
                 shown = {"Gradients": claim.problems[0]}
             for label, problem in shown.items():
-                query = visit().query(route, recipes.chart_experiment(block.experiment, problem))
-                st.page_link(
-                    route.script, label=label, icon=":material/show_chart:", query_params=query
-                )
+                settings = recipes.chart_experiment(block.experiment, problem)
+                controls.page_link(route, label, ":material/show_chart:", settings)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from h2ma.algorithms.minimize import SEED
 from h2ma.experiments.results import PICKS
-from h2ma.experiments.spec import PAPER, flag
+from h2ma.experiments.spec import PAPER
 from h2ma.experiments.study import OPENING_SWEEP, suggested_values, sweep_name
 from h2ma.locations import APP_FOLDER
-from h2ma.parameters import Parameter
+from h2ma.parameters import Parameter, flag
 
 
 class Option(NamedTuple):

@@ -97,6 +97,4 @@ def _navigation() -> None:
                 st.caption(group)
                 with st.container(horizontal=True, width="content", gap=None):
                     for route in routes:
-                        st.page_link(
-                            route.script, label=route.title, query_params=visit().query(route)
-                        )
+                        controls.page_link(route, route.title)

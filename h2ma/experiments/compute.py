@@ -13,10 +13,9 @@ from h2ma.experiments.record import (
     EQUAL_SET_SIZE,
     STEPS_WITH_GEOMETRY,
     Record,
-    front_rows,
 )
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.experiments.scoring import Scorer
+from h2ma.experiments.scoring import Scorer, score_sets
 from h2ma.indicators.sets import hypervolume
 from h2ma.indicators.subset import best_subset_hypervolume
 from h2ma.problems.registry import known_problem
@@ -25,13 +24,10 @@ from h2ma.problems.registry import known_problem
 def compute(spec: RunSpec) -> Record:
     known, reference = known_problem(spec.problem, spec.dimension), spec.reference_point()
     scorer = Scorer(known, reference)
-    trace: list[list[float]] = []
-    fronts: list[Array] = []
+    sets: list[tuple[float, Array, Array]] = []
 
     def measure(evaluations: int, result: Result) -> None:
-        distances = scorer.p_distances(result.x)
-        trace.append(scorer.trace_row(evaluations, result.f, distances))
-        fronts.append(front_rows(evaluations, result.f, distances))
+        sets.append((evaluations, result.f, scorer.p_distances(result.x)))
 
     run: Run = Run(
         known.problem.with_reference(reference),
@@ -42,12 +38,11 @@ def compute(spec: RunSpec) -> Record:
         lambda evaluations: measure(evaluations, run.result()),
     )
     result = run.finish()
-    for evaluations in checkpoints(spec.budget)[len(trace) :]:
+    for evaluations in checkpoints(spec.budget)[len(sets) :]:
         measure(evaluations, result)
 
     tables = {
-        "trace": np.array(trace),
-        "fronts": np.concatenate(fronts),
+        **score_sets(sets, scorer).tables,
         "totals": np.array([_totals(result, run.counter.evaluated(), scorer)]),
         **_step_tables(result.steps, len(reference)),
     }

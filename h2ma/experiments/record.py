@@ -1,7 +1,7 @@
 """What is kept of one run: a few numeric tables, and where they came from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from h2ma.arrays import Array
 
 TABLES = ("trace", "totals", "fronts", "steps", "moves", "regions")
+INDICATORS = ("hypervolume", "hypervolume_gap", "p_distance", "igd_plus", "points")
 WHOLE_COLUMNS = frozenset(
     [
         "evaluations",
@@ -33,16 +34,7 @@ def columns(table: str, objectives: int) -> tuple[str, ...]:
         return tuple(f"{prefix}f{i + 1}" for prefix in prefixes for i in range(objectives))
 
     return {
-        "trace": (
-            "evaluations",
-            "hypervolume",
-            "hypervolume_gap",
-            "p_distance",
-            "igd_plus",
-            "points",
-            "worst_p_distance",
-            "between_pieces",
-        ),
+        "trace": ("evaluations", *INDICATORS, "worst_p_distance", "between_pieces"),
         "totals": ("spent", "stochastic_from", "gap_of_all_evaluated", "gap_of_best_100"),
         "fronts": ("evaluations", "p_distance", *vectors("")),
         "steps": ("phase", "outcome", "exploration", "exploitation", "gain"),
@@ -89,6 +81,9 @@ class Record:
         rows = rows[rows[:, 0] == evaluations]
         return rows[:, 2:], rows[:, 1]
 
-
-def front_rows(evaluations: float, f: Array, distances: Array) -> Array:
-    return np.column_stack([np.full(len(f), evaluations), distances, f])
+    def trimmed(self) -> "Record":
+        """Without its earlier fronts and its geometry."""
+        fronts = self.table("fronts")
+        tables = {name: self.table(name) for name in ("trace", "totals", "steps")}
+        tables["fronts"] = fronts[fronts[:, 0] == self.last_checkpoint]
+        return replace(self, tables=tables, complete=False)

@@ -1,8 +1,11 @@
 """Indicators of a set against a known problem. Our runs and imported ones are scored alike."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from h2ma.arrays import Array
+from h2ma.experiments.record import Record
 from h2ma.indicators.sets import hypervolume, igd_plus
 from h2ma.problems.benchmark import Benchmark
 
@@ -36,3 +39,13 @@ class Scorer:
         )
         distance = igd_plus(f, self._front)
         return [evaluations, volume, self.gap(volume), mean, distance, len(f), worst, between.sum()]
+
+
+def score_sets(sets: Iterable[tuple[float, Array, Array]], scorer: Scorer) -> Record:
+    """A record from the evaluation count, objectives and P-distances of each checkpoint."""
+    trace, fronts = [], []
+    for evaluations, f, distances in sets:
+        trace.append(scorer.trace_row(evaluations, f, distances))
+        fronts.append(np.column_stack([np.full(len(f), evaluations), distances, f]))
+    tables = {"trace": np.array(trace), "fronts": np.concatenate(fronts)}
+    return Record(tables, len(scorer.reference))

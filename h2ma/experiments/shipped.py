@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -36,7 +35,7 @@ def write(folder: Path, experiment: Experiment, records: Mapping[RunSpec, Record
             whole.add(part.run_spec("h2ma", part.seed))
     kept = {record_tables.stored_spec(spec, records[spec]) for spec in whole}
     trimmed = {
-        spec: record if record_tables.stored_spec(spec, record) in kept else _trimmed(record)
+        spec: record if record_tables.stored_spec(spec, record) in kept else record.trimmed()
         for spec, record in records.items()
     }
     files, description = record_tables.pack(trimmed)
@@ -50,13 +49,6 @@ def write(folder: Path, experiment: Experiment, records: Mapping[RunSpec, Record
     files[record_tables.MANIFEST] = (json.dumps(manifest, indent=1) + "\n").encode()
     for name, content in files.items():
         write_output(folder / name, content)
-
-
-def _trimmed(record: Record) -> Record:
-    fronts = record.table("fronts")
-    tables = {name: record.table(name) for name in ("trace", "totals", "steps")}
-    tables["fronts"] = fronts[fronts[:, 0] == record.last_checkpoint]
-    return replace(record, tables=tables, complete=False)
 
 
 @cache

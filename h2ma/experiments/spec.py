@@ -27,10 +27,6 @@ _FIRST = ("problem", "dimension", "budget", "gradient", "algorithms", "runs", "s
 SETTING_NAMES = _FIRST + tuple(name for name in PARAMETERS if name not in _FIRST)
 
 
-def flag(name: str) -> str:
-    return name.replace("_", "-")
-
-
 @dataclass(frozen=True)
 class Experiment:
     """Some algorithms on one problem. Use `changed` to derive one from text or Python values.

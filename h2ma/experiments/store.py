@@ -16,8 +16,8 @@ _MEMORY_BYTES = 400_000_000
 
 
 class Store:
-    def __init__(self, cache: DiskCache | None = None, use_shipped: bool = True) -> None:
-        self.cache = cache or DiskCache()
+    def __init__(self, use_shipped: bool = True) -> None:
+        self.cache = DiskCache()
         self._memory: OrderedDict[RunSpec, Record] = OrderedDict()
         self._memory_bytes = 0
         self._lock = threading.Lock()

@@ -9,15 +9,8 @@ from typing import Any, NamedTuple
 from h2ma.errors import InputError
 from h2ma.experiments import limits
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.experiments.spec import (
-    PARAMETERS,
-    SETTING_NAMES,
-    Experiment,
-    flag,
-    parse_input,
-    spell_setting,
-)
-from h2ma.parameters import simplified
+from h2ma.experiments.spec import PARAMETERS, SETTING_NAMES, Experiment, parse_input, spell_setting
+from h2ma.parameters import flag, simplified
 from h2ma.problems.registry import PAPER_PROBLEMS, PROBLEMS
 from h2ma.wording import either, quoted
 

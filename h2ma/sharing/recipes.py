@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from urllib.parse import urlencode
 
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.experiments.spec import SETTING_NAMES, Experiment, flag
+from h2ma.experiments.spec import SETTING_NAMES, Experiment
 from h2ma.experiments.study import Study
+from h2ma.parameters import flag
 from h2ma.problems.registry import PROBLEMS
 
 _ALWAYS_SPELLED = SETTING_NAMES[: SETTING_NAMES.index("seed") + 1]

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from h2ma.experiments.record import INDICATORS
+
 RUN_COLUMNS = [
     "problem",
     "dimension",
@@ -14,11 +16,7 @@ RUN_COLUMNS = [
     "gradient",
     "seed",
     "evaluations",
-    "hypervolume",
-    "hypervolume_gap",
-    "p_distance",
-    "igd_plus",
-    "points",
+    *INDICATORS,
     "deterministic",
     "variant",
 ]

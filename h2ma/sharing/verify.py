@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
 from h2ma.experiments.provenance import this_platform
 from h2ma.experiments.record import TABLES, Record
 from h2ma.experiments.record_tables import stored_spec
@@ -129,16 +128,10 @@ def _platform_differences(spec: RunSpec, stored: Record, rerun: Mapping[str, str
     ]
 
 
-def _comparable(pair: Pair, table: str) -> tuple[Array, Array]:
-    stored, rerun = pair.stored.table(table), pair.rerun.table(table)
-    if pair.stored.complete or table in ("trace", "totals", "steps"):
-        return stored, rerun
-    return stored, rerun[rerun[:, 0] == pair.spec.budget] if table == "fronts" else rerun[:0]
-
-
 def _first_difference(pair: Pair) -> str | None:
+    rerun = pair.rerun if pair.stored.complete else pair.rerun.trimmed()
     for table in TABLES:
-        if not np.array_equal(*_comparable(pair, table), equal_nan=True):
+        if not np.array_equal(pair.stored.table(table), rerun.table(table), equal_nan=True):
             return table
     return None
 

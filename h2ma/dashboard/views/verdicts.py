@@ -4,7 +4,6 @@ import streamlit as st
 
 from h2ma.dashboard import controls, display, memo, running, share
 from h2ma.dashboard.routes import ROUTES
-from h2ma.dashboard.state import visit
 from h2ma.experiments.spec import PAPER, Experiment
 from h2ma.experiments.study import Study
 from h2ma.sharing.blocks import Verdict
@@ -28,11 +27,11 @@ def render(experiment: Experiment) -> None:
         display.blocks([headline])
         judgements = [card.judgement for card in cards if isinstance(card, Verdict)]
         st.markdown("\n\n".join(map(display.verdict_line, judgements)))
-        st.page_link(
-            ROUTES["fairness"].script,
-            label="Next: is the comparison fair?",
-            icon=":material/balance:",
-            query_params=visit().query(ROUTES["fairness"], study.experiment),
+        controls.page_link(
+            ROUTES["fairness"],
+            "Next: is the comparison fair?",
+            ":material/balance:",
+            study.experiment,
         )
         st.header("The evidence", anchor=False)
         st.caption(captions.GAP)

@@ -9,8 +9,9 @@ from h2ma.dashboard import controls, display, memo, running, share
 from h2ma.dashboard.state import visit
 from h2ma.errors import InputError
 from h2ma.experiments.running.estimates import spoken
-from h2ma.experiments.spec import PAPER, PARAMETERS, Experiment, flag
+from h2ma.experiments.spec import PAPER, PARAMETERS, Experiment
 from h2ma.experiments.study import SWEEPABLE, Study, suggested_values, sweep_name, sweep_study
+from h2ma.parameters import flag
 from h2ma.sharing.sections import captions, sweep
 
 

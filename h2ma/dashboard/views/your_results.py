@@ -62,10 +62,7 @@ def render(experiment: Experiment) -> None:
     if runs := uploads.imported(experiment).runs:
         with st.container(horizontal=True):
             for route in (ROUTES["convergence"], ROUTES["fronts"]):
-                label, icon = f"See them in {route.title}", ":material/show_chart:"
-                st.page_link(
-                    route.script, label=label, icon=icon, query_params=visit().query(route)
-                )
+                controls.page_link(route, f"See them in {route.title}", ":material/show_chart:")
         alone = Results(Study("comparison", experiment), {}, runs)
         display.blocks(memo.private().get(alone.imported, lambda: convergence.tables(alone)))
     st.caption("From a terminal:")

@@ -1,6 +1,6 @@
 """Score imported points exactly as our own runs are scored."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,9 +9,9 @@ from h2ma.arrays import Array, Indices
 from h2ma.errors import InputError
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.importing.points import PointFile, RawRun, tidy_label
-from h2ma.experiments.record import Record, front_rows
+from h2ma.experiments.record import Record
 from h2ma.experiments.results import IMPORTED_SUFFIX, LabelledRun
-from h2ma.experiments.scoring import Scorer
+from h2ma.experiments.scoring import Scorer, score_sets
 from h2ma.experiments.spec import Experiment
 from h2ma.indicators.sets import non_dominated
 from h2ma.problems.registry import PROBLEMS, known_problem
@@ -47,16 +47,6 @@ class Imported:
 def scorer_for(experiment: Experiment) -> Scorer:
     known = known_problem(experiment.problem, experiment.dimension)
     return Scorer(known, experiment.reference_point())
-
-
-def score_sets(sets: Iterable[tuple[float, Array, Array]], scorer: Scorer) -> Record:
-    """A record from the evaluation count, objectives and P-distances of each checkpoint."""
-    listed = list(sets)
-    tables = {
-        "trace": np.array([scorer.trace_row(*one) for one in listed]),
-        "fronts": np.concatenate([front_rows(*one) for one in listed]),
-    }
-    return Record(tables, len(scorer.reference))
 
 
 def score_files(

@@ -73,7 +73,7 @@ class _Worker:
 
 
 class LocalExecutor:
-    """Starts a worker whenever none is idle, and keeps `slots` of them between runs."""
+    """Starts a worker whenever none is idle, and keeps up to `slots` + 1 between runs."""
 
     def __init__(self, workers: int | None = None) -> None:
         self.slots = workers or default_workers()

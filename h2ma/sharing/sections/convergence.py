@@ -3,8 +3,8 @@
 from h2ma.analysis import statistics, targets
 from h2ma.analysis.percentiles import percentile_table
 from h2ma.experiments.results import Results, label
-from h2ma.experiments.spec import flag
 from h2ma.figures.convergence import percentile_chart, success_chart
+from h2ma.parameters import flag
 from h2ma.sharing.blocks import Block, Grid, Table, Text
 from h2ma.sharing.sections.captions import reference_text
 

@@ -3,10 +3,11 @@
 from h2ma.analysis.percentiles import percentile_table
 from h2ma.analysis.sweeps import leaders_sentence, sweep_table
 from h2ma.experiments.results import Results, label
-from h2ma.experiments.spec import PAPER, PARAMETERS, flag, spell_setting
+from h2ma.experiments.spec import PAPER, PARAMETERS, spell_setting
 from h2ma.figures.comparisons import sweep_chart
 from h2ma.figures.convergence import percentile_chart
 from h2ma.figures.log_scale import LogScale
+from h2ma.parameters import flag
 from h2ma.sharing.blocks import Block, Grid, Table, Text
 from h2ma.sharing.sections.captions import finding, reference_text
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from h2ma.experiments.results import Results
-from h2ma.experiments.spec import flag
 from h2ma.experiments.study import MAIN, Study
+from h2ma.parameters import flag
 from h2ma.problems.registry import PROBLEMS
 from h2ma.sharing.blocks import Block, Heading, Table, Text
 from h2ma.sharing.sections import (
