@@ -4,24 +4,26 @@ Numba's cache notices edits to a kernel's own file only, though the machine code
 callee and constant. So each cache file's name carries a digest of all the sources that the
 kernel's module imports from its package, directly or not.
 
-That, and the recovery from a damaged file, rest on two habits of Numba that it does not document:
-it names files by `__qualname__`, and loads them in a dispatcher's `compile`. tests/test_compiled.py
-fails if either changes. `NUMBA_DISABLE_JIT=1` runs everything as Python.
+Numba is imported at the first call of a kernel, since a server that shows stored runs makes none.
+
+This rests on three habits of Numba that it does not document: it names files by `__qualname__`,
+loads them in a dispatcher's `compile`, and knows a dispatcher by its attributes.
+tests/test_compiled.py fails if one changes. `NUMBA_DISABLE_JIT=1` runs everything as Python.
 """
 
 import hashlib
 import re
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property, partial, update_wrapper
+from operator import attrgetter
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from h2ma.arrays import Array
 
@@ -29,18 +31,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 VectorFunction = Callable[[Array, Array, Array], None]
 
 _IMPORT = re.compile(r"^ *(?:from +([\w.]+) +)?import +(\([^)]*\)|.*)", re.MULTILINE)
-_THREE_VECTORS = numba.void(*[numba.float64[::1]] * 3)
+_THREE_VECTORS = "void(float64[::1], float64[::1], float64[::1])"
+_new_subroutines: list[Callable[..., Any]] = []  # those that Numba has not been told of
+_setting_up = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
     """Compile on first call, and keep the machine code on disk."""
-    return cast(Function, _kernel(function, function))
+    return cast(Function, _Kernel(function, function))
 
 
 def inlined_kernel(function: Function) -> Function:
     """A kernel that mostly calls others. Its callers take in its source, which compiles sooner:
     each level of calls optimises everything beneath it again."""
-    return cast(Function, _kernel(function, function, inline="always"))
+    return cast(Function, _Kernel(function, function, inline="always"))
 
 
 def subroutine(function: Function) -> Function:
@@ -48,7 +52,8 @@ def subroutine(function: Function) -> Function:
 
     It is compiled into its callers, and has no cache file of its own.
     """
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    _new_subroutines.append(function)
+    return function
 
 
 @cache
@@ -60,12 +65,13 @@ def over_rows(function: VectorFunction) -> VectorFunction:
         for row in range(len(x)):
             function(constants, x[row], f[row])
 
-    return _kernel(rows, function)
+    return _Kernel(rows, function)
 
 
 @cache
 def as_argument(function: VectorFunction) -> VectorFunction:
     """`function` in a form that a kernel can be given, and is not compiled again for."""
+    numba = _numba()
     if numba.config.DISABLE_JIT:
         return function
     folder = _cache_folder(kernel(function))
@@ -73,26 +79,58 @@ def as_argument(function: VectorFunction) -> VectorFunction:
     return _despite_damage(folder, function, _with_cache, compiler, function, function)
 
 
-def _kernel(function: Callable[..., Any], source: Callable[..., Any], **options: Any) -> Any:
-    """`source` is the function whose module the machine code depends on."""
-    if numba.config.DISABLE_JIT:
-        return np.errstate(all="ignore")(function)  # machine code overflows without a warning
-    dispatcher = _with_cache(partial(numba.njit, **options), function, source)
-    if folder := _cache_folder(dispatcher):
-        _drop_outdated(folder, source.__module__)
-        dispatcher.compile = partial(_despite_damage, folder, source, dispatcher.compile)
-    return dispatcher
+class _Kernel:
+    """Stands in for Numba's dispatcher, both to Python and to other kernels.
+
+    `source` is the function whose module the machine code depends on.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], source: Callable[..., Any], **options: Any
+    ) -> None:
+        update_wrapper(self, function)
+        self._function, self._source, self._options = function, source, options
+        _digest(source.__module__)  # now, while the files are those that were imported
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        numba, source = _numba(), self._source
+        if numba.config.DISABLE_JIT:
+            return np.errstate(all="ignore")(self._function)  # machine code overflows silently
+        dispatcher = _with_cache(partial(numba.njit, **self._options), self._function, source)
+        if folder := _cache_folder(dispatcher):
+            _drop_outdated(folder, source.__module__)
+            dispatcher.compile = partial(_despite_damage, folder, source, dispatcher.compile)
+        return dispatcher
+
+    __call__: Any = property(attrgetter("_dispatcher"))  # a method would slow down every call
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._dispatcher, name)
+
+    def __reduce__(self) -> str:
+        return self._function.__qualname__  # pickled and copied by name, as a function is
+
+
+def _numba() -> Any:
+    import numba.extending
+
+    with _setting_up:
+        while _new_subroutines:
+            numba.extending.register_jitable(error_model="numpy")(_new_subroutines.pop())
+    return numba
 
 
 def _with_cache(compiler: Any, function: Callable[..., Any], source: Callable[..., Any]) -> Any:
-    name = function.__qualname__
-    function.__qualname__ = _file_name(source)
-    try:
-        return compiler(cache=True, error_model="numpy")(function)
-    except RuntimeError:  # no folder is writable, so compile in every process
-        return compiler(error_model="numpy")(function)
-    finally:
-        function.__qualname__ = name
+    with _setting_up:
+        name = function.__qualname__
+        function.__qualname__ = _file_name(source)
+        try:
+            return compiler(cache=True, error_model="numpy")(function)
+        except RuntimeError:  # no folder is writable, so compile in every process
+            return compiler(error_model="numpy")(function)
+        finally:
+            function.__qualname__ = name
 
 
 def _despite_damage(

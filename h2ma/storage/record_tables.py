@@ -3,7 +3,8 @@
 import hashlib
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ def pack(records: Mapping[RunSpec, Record]) -> tuple[dict[str, bytes], dict[str,
 
 
 def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunSpec, Record]:
-    runs = read_table(files[RUNS_FILE]).to_pylist()
+    runs = _opened(files[RUNS_FILE]).read(use_threads=False).to_pylist()
     objectives = manifest["objectives"]
     version = manifest.get("version", manifest["format"])  # a bundle's, or that of data/
     blocks = {
@@ -73,10 +74,9 @@ def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunS
     }
     platforms = [{str(k): str(v) for k, v in p.items()} for p in manifest["platforms"]]
     records = {}
-    for row in runs:
-        spec = RunSpec.from_json(row | {n: json.loads(row[n]) for n in ("reference", "parameters")})
+    for row, spec in zip(runs, _specs(runs), strict=True):
         records[spec] = Record(
-            {name: blocks[name][row["run"]] for name in blocks},
+            {name: rows for name in blocks if len(rows := blocks[name][row["run"]])},
             objectives,
             spec.seed is not None,
             bool(row["complete"]),
@@ -86,6 +86,16 @@ def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunS
         if version == 1:
             records[spec] = migration.from_version_1(spec, records[spec])
     return records
+
+
+def _specs(runs: Sequence[dict[str, Any]]) -> Iterator[RunSpec]:
+    """Neighbours mostly differ in their seeds alone, and then share one reading of the rest."""
+    for _, group in groupby(runs, key=lambda row: row | {"run": None, "seed": None}):
+        rows = list(group)
+        decoded = {name: json.loads(rows[0][name]) for name in ("reference", "parameters")}
+        family = RunSpec.from_json(rows[0] | decoded)
+        for row in rows:
+            yield family._replace(seed=None if row["seed"] is None else int(row["seed"]))
 
 
 def pack_blocks(blocks: Sequence[Array], names: Sequence[str]) -> bytes:
@@ -98,13 +108,21 @@ def pack_blocks(blocks: Sequence[Array], names: Sequence[str]) -> bytes:
 
 
 def unpack_blocks(content: bytes, names: Sequence[str], runs: int) -> list[Array]:
-    table = read_table(content)
-    run = table["run"].to_numpy()
-    order = np.argsort(run, kind="stable")
+    """Read column by column, so that the table is never in memory twice."""
+    file = _opened(content)
+
+    def column(name: str) -> Array:
+        return file.read([name], use_threads=False)[name].to_numpy()
+
+    run = column("run")
     if len(run) and not 0 <= run.min() <= run.max() < runs:
         raise InputError("a table has rows of a run that is not listed.")
-    stacked = np.column_stack([table[name].to_numpy().astype(float) for name in names])[order]
-    return np.split(stacked, np.searchsorted(run[order], np.arange(1, runs)))
+    order = np.argsort(run, kind="stable")
+    stacked = np.empty((len(run), len(names)))
+    for position, name in enumerate(names):
+        stacked[:, position] = column(name)[order]
+    bounds = np.searchsorted(run[order], np.arange(runs + 1)).tolist()
+    return [stacked[start:end] for start, end in pairwise(bounds)]
 
 
 def unpacked_size(content: bytes) -> int:
@@ -114,9 +132,9 @@ def unpacked_size(content: bytes) -> int:
     return sum(max(g.total_byte_size, 8 * g.num_rows * g.num_columns) for g in groups)
 
 
-def read_table(content: bytes) -> Any:
+def _opened(content: bytes) -> Any:
     limits.UNPACKED.check(unpacked_size(content) / limits.MEGABYTE)
-    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+    return pq.ParquetFile(pa.BufferReader(content))
 
 
 def _parquet(table: Any) -> bytes:
