@@ -6,7 +6,8 @@ from hypothesis import settings
 
 from h2ma import cli
 from h2ma.experiments import limits
-from tests.support import needs_pygmo
+from h2ma.figures import style
+from tests.support import in_plotly, needs_pygmo
 
 _MAIN = sys.modules["__main__"]
 
@@ -25,6 +26,19 @@ def pytest_collection_modifyitems(items):
 def _no_settings_from_outside():
     for name in ["H2MA_DEBUG", "H2MA_WORKERS", *(limit.variable for limit in limits.ALL)]:
         os.environ.pop(name, None)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _plotly_checks_every_figure():
+    unchecked = style.figure
+
+    def checked(*arguments, **layout):
+        in_plotly(figure := unchecked(*arguments, **layout))
+        return figure
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(style, "figure", checked)
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import psutil
 import pytest
 
@@ -35,6 +36,11 @@ def computed(study, imported=()):
         first = records.get(spec._replace(seed=study.experiment.seed))
         records[spec] = first if first and not first.stochastic else compute(spec)
     return Results(study, records, imported)
+
+
+def in_plotly(figure):
+    """Raises ValueError for a property or a value that Plotly does not know."""
+    return go.Figure(figure.data, figure.layout)
 
 
 def same_tables(one, other):

@@ -42,7 +42,7 @@ def caption(chart: Chart) -> str:
     settings = captions.study_scope(study).split(" · ")
     others = _other_settings(study).items()
     settings += [f"{name} {value}" for name, value in others if name not in TRANSFORMATIONS]
-    names = " ".join([chart.title, *(trace.name or "" for trace in chart.drawing.figure.data)])
+    names = " ".join([chart.title, *(trace.get("name", "") for trace in chart.drawing.figure.data)])
     terms = [f"{term}: {meaning}" for term, meaning in glossary.used_in(names).items()]
     warnings = cautions.about_imports(chart.source)
     return " ".join([f"{chart.title} ({', '.join(settings)}).", chart.legend, *terms, *warnings])

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from plotly.basedatatypes import BaseFigure
 from streamlit.delta_generator import DeltaGenerator
 
 from h2ma.content import exports, tables
@@ -23,6 +24,7 @@ from h2ma.content.blocks import (
     Verdict,
 )
 from h2ma.dashboard import claims, controls
+from h2ma.figures.figure import Figure
 from h2ma.running import memory
 from h2ma.sharing import markup
 
@@ -45,6 +47,16 @@ _MOST_ROWS_SENT_FOLDED = 50  # a longer table is sent once it is opened
 _LARGE_FILES = ("text/html", "application/zip")
 _writing_a_large_file = threading.Lock()
 _in_a_section = ContextVar("in_a_section", default=False)
+
+
+class _Unchecked(BaseFigure):
+    """Streamlit takes a Plotly figure's `to_dict` as it is, but would have a dict checked."""
+
+    def __init__(self, figure: Figure) -> None:
+        self._encoded = figure.encoded
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._encoded
 
 
 def top_level() -> None:
@@ -123,8 +135,9 @@ def _chart(chart: Chart) -> None:
     with st.container(gap=None, key=f"titled-chart-{chart.name}"):
         _minor_heading(chart.title)
         # A fixed height keeps the page still while a chart is replaced.
-        with st.container(height=figure.layout.height, border=False, key=f"plot-{chart.name}"):
-            st.plotly_chart(figure, key=f"chart-{chart.name}", config=_PLOTLY, alt=chart.reading)
+        with st.container(height=figure.height, border=False, key=f"plot-{chart.name}"):
+            plot = _Unchecked(figure)
+            st.plotly_chart(plot, key=f"chart-{chart.name}", config=_PLOTLY, alt=chart.reading)
         st.caption(literal(chart.legend))
         with st.container(horizontal=True, vertical_alignment="center"):
             chart_downloads(chart)

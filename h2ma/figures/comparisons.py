@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from h2ma.figures import style
+from h2ma.figures.figure import Trace
 from h2ma.figures.log_scale import LogScale
-from h2ma.figures.style import Drawing, Trace
+from h2ma.figures.style import Drawing
 from h2ma.problems.registry import PROBLEMS
 
 

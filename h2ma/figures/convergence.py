@@ -10,8 +10,9 @@ from h2ma.analysis.percentiles import PERCENTILES
 from h2ma.arrays import Array
 from h2ma.experiments.results import label
 from h2ma.figures import style
+from h2ma.figures.figure import Trace
 from h2ma.figures.log_scale import LogScale
-from h2ma.figures.style import Drawing, Look, Panel, Trace
+from h2ma.figures.style import Drawing, Look, Panel
 
 TITLES = {
     "hypervolume_gap": "Hypervolume gap",

@@ -10,8 +10,9 @@ import numpy as np
 from h2ma.arrays import Array
 from h2ma.experiments.results import label
 from h2ma.figures import style
+from h2ma.figures.figure import Trace
 from h2ma.figures.log_scale import LogScale
-from h2ma.figures.style import Drawing, Panel, Trace
+from h2ma.figures.style import Drawing, Panel
 from h2ma.wording import counted
 
 MOST_DRAWN = 1_500
@@ -125,8 +126,8 @@ def panels_chart(
         )
         for name, trace in _solution_traces(fronts, 4, everyone).items()
     ]
-    figure = style.panels(parts, max(_HEIGHT, 130 * math.ceil(len(parts) / 2)), linked=True)
-    return Drawing(figure.update_layout(showlegend=False, margin={"t": 24}), _notes(fronts))
+    height = max(_HEIGHT, 130 * math.ceil(len(parts) / 2))
+    return Drawing(style.panels(parts, height, linked=True, legend=False), _notes(fronts))
 
 
 def heights_chart(

@@ -8,7 +8,8 @@ import numpy as np
 
 from h2ma.analysis.landscape_map import TIE, WIN, Cell
 from h2ma.figures import style
-from h2ma.figures.style import Drawing, Trace
+from h2ma.figures.figure import Trace
+from h2ma.figures.style import Drawing
 from h2ma.problems.registry import PROBLEMS
 from h2ma.wording import times
 

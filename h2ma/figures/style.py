@@ -6,14 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import plotly.graph_objects as go
 
 from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.arrays import Array
 from h2ma.experiments.results import label
+from h2ma.figures.figure import Figure, Trace
 from h2ma.wording import listed
-
-Trace = dict[str, Any]
 
 # Mostly Okabe and Ito's palette, which survives the common kinds of colour blindness. Marker
 # shapes repeat what the colours say, and the grey reads on light and dark alike.
@@ -28,20 +26,10 @@ LOG_COUNTS = {"type": "log", "tickformat": ",d", "dtick": "D2"}
 _LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "tracegroupgap": 0}
 
 
-class _Figure(go.Figure):
-    """Is encoded once, however many visitors see it. It must not change after that."""
-
-    _encoded: dict[str, Any] | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        self._encoded = self._encoded or super().to_dict()
-        return self._encoded
-
-
 class Drawing(NamedTuple):
     """`notes` say what the drawing did to the data, such as thinning it."""
 
-    figure: go.Figure
+    figure: Figure
     notes: tuple[str, ...] = ()
 
 
@@ -145,13 +133,13 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **options}
 
 
-def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> go.Figure:
+def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> Figure:
     """Plain SVG traces: browsers allow only a few WebGL charts a page."""
     grid = {"showgrid": True, "gridcolor": translucent(GREY, 0.2), "zeroline": False}
     for name in {"xaxis", "yaxis", *(name for name in layout if name[1:].startswith("axis"))}:
         layout[name] = grid | {"automargin": True} | layout.get(name, {})
     defaults = {
-        "template": "none",
+        "template": {"data": {"scatter": [{"type": "scatter"}]}},  # Plotly's "none"
         "height": height,
         # The toolbar stands upright in the right margin, where it cannot cover the legend.
         "margin": {"l": 10, "r": 32, "t": 30, "b": 10},
@@ -161,7 +149,7 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> go.Figu
         "hovermode": "closest",
     }
     layout = defaults | dict(sorted(layout.items()))
-    return _Figure([{"type": "scatter"} | trace for trace in traces], layout)
+    return Figure([{"type": "scatter"} | trace for trace in traces], layout)
 
 
 class Panel(NamedTuple):
@@ -171,8 +159,10 @@ class Panel(NamedTuple):
     yaxis: dict[str, Any]
 
 
-def panels(parts: Sequence[Panel], height: int, linked: bool = False) -> go.Figure:
-    """Small charts, two a row, under one legend. `linked` ones zoom together.
+def panels(
+    parts: Sequence[Panel], height: int, linked: bool = False, legend: bool = True
+) -> Figure:
+    """Small charts, two a row, under one `legend`. `linked` ones zoom together.
 
     They share their x values, so the x axis is labelled once under each column.
     """
@@ -199,11 +189,11 @@ def panels(parts: Sequence[Panel], height: int, linked: bool = False) -> go.Figu
         layout |= {f"xaxis{suffix}": x | small, f"yaxis{suffix}": y | small}
         for trace in part.traces:
             name = trace.get("name") if trace.get("showlegend", True) else None
-            where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "legendgroup": name}
+            where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "legendgroup": name or ""}
             traces.append(where | trace | {"showlegend": bool(name) and name not in named})
             named.add(name)
         place = {"x": left, "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
         titles.append(place | {"text": part.title, "xanchor": "left", "yanchor": "bottom"})
-    legend = _LEGEND | {"y": 1 + 20 / (height - 90), "x": -0.14, "font": {"size": 11}}
-    margin = {"l": 10, "r": 24, "t": 44, "b": 10}
-    return figure(traces, height, annotations=titles, legend=legend, margin=margin, **layout)
+    layout["legend"] = _LEGEND | {"y": 1 + 20 / (height - 90), "x": -0.14, "font": {"size": 11}}
+    margin = {"l": 10, "r": 24, "t": 44 if legend else 24, "b": 10}
+    return figure(traces, height, annotations=titles, showlegend=legend, margin=margin, **layout)

@@ -7,9 +7,10 @@ import numpy as np
 
 from h2ma.arrays import Array
 from h2ma.figures import style
+from h2ma.figures.figure import Trace
 from h2ma.figures.fronts import thinned
 from h2ma.figures.log_scale import LogScale
-from h2ma.figures.style import Drawing, Panel, Trace
+from h2ma.figures.style import Drawing, Panel
 
 _MOST_LINES = 40
 _MOST_VERTICES = 4_000  # in a panel

@@ -7,8 +7,9 @@ import numpy as np
 from h2ma.analysis.walkthrough import Moment
 from h2ma.arrays import Array
 from h2ma.figures import style
+from h2ma.figures.figure import Trace
 from h2ma.figures.fronts import OBJECTIVE_AXES, true_front_trace
-from h2ma.figures.style import Drawing, Trace
+from h2ma.figures.style import Drawing
 from h2ma.indicators.sets import non_dominated
 
 _RED, _BLUE, _GREEN, _SKY, _PINK, _, _ORANGE = style.COLOURS[:7]

@@ -2,14 +2,14 @@
 
 import base64
 import gc
+import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
-from itertools import count
+from importlib import resources
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
-
-from plotly.offline import get_plotlyjs
 
 from h2ma.analysis.verdicts import Judgement
 from h2ma.content import captions, companion, exports, paper, tables, verdicts, whole
@@ -41,6 +41,8 @@ _POLICY = (
     "img-src data: blob:"
 )
 _HERE = Path(__file__).parent
+# Read as bytes, since Plotly's own accessor would hold four times the size as text.
+_PLOTLY_SCRIPT = resources.files("plotly") / "package_data" / "plotly.min.js"
 _PRINTED_FRAME = 3  # the first step after the anchors
 _ROWS_KEPT_TOGETHER = 12  # a longer table may run over a page's end
 _GLOSSARY = Heading("Glossary")
@@ -76,11 +78,13 @@ def _document(study: Study, blocks: Sequence[Block], command: str) -> bytes:
 {_text(f"The paper: {paper.CITATION} {paper.INDEPENDENCE}")}
 {_text(f"{captions.study_scope(study)}. Written by h2ma {__version__}. {command}")}
 """
-    scripts = (get_plotlyjs(), (_HERE / "report.js").read_text())
-    # Encoded piece by piece, since one wide character would double the size of a joined text.
-    pieces = [head.encode(), *(html.encode() for html in _Body(blocks).html()), b"</main>"]
-    pieces += [f"<script>{script}</script>".encode() for script in scripts]
-    return b"\n".join([*pieces, b"</body></html>\n"])
+    document = io.BytesIO()  # filled piece by piece, so that the whole is in memory only once
+    for html in chain([head], _Body(blocks).html(), ["</main>"]):
+        document.writelines([html.encode(), b"\n"])
+    for script in (_PLOTLY_SCRIPT, _HERE / "report.js"):
+        document.writelines([b"<script>", script.read_bytes(), b"</script>\n"])
+    document.write(b"</body></html>\n")
+    return document.getvalue()
 
 
 class _Body:
@@ -204,9 +208,9 @@ def _figure(chart: Chart, number: int, printed: bool = True) -> str:
         picture = f'<img alt="{escape(chart.title)}" src="{_address("image/svg+xml", svg)}">'
         svg_link = f'<a download="{stem}.svg">SVG</a>'  # the script points it at the picture
         files = _files(svg_link, _download("PDF", f"{stem}.pdf", "application/pdf", pdf))
-    source = figure.to_json().replace("<", "\\u003c")
+    source = figure.to_json()
     return (
-        f'<figure{identity}><div class="plot" style="height: {figure.layout.height}px"></div>'
+        f'<figure{identity}><div class="plot" style="height: {figure.height}px"></div>'
         f'{picture}<script type="application/json">{source}</script><figcaption class="caption">'
         f"<b>Figure {number}. {escape(chart.title)}.</b> {escape(chart.legend)} {files}"
         "</figcaption></figure>"

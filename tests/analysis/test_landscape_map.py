@@ -15,6 +15,7 @@ from h2ma.experiments.study import Study
 from h2ma.figures.landscape_map import cell_text, map_chart, shade
 from h2ma.sharing import bundle, links, verify
 from h2ma.storage import shipped
+from tests.support import in_plotly
 
 TINY = Experiment().changed(dimension=3, budget=120, runs=6, population=8, algorithms="spea2,sms1")
 
@@ -63,7 +64,7 @@ def test_only_versions_with_all_their_runs_are_shown(results):
     assert landscape_map.versions(results) == ["numeric"]
     assert analysis.cells(results, "analytic") == []
     shown = landscape_map.version(results, "numeric")
-    assert len(shown.table.rows) == len(shown.chart.drawing.figure.data[-2].text) == 45
+    assert len(shown.table.rows) == len(in_plotly(shown.chart.drawing.figure).data[-2].text) == 45
 
 
 def test_the_finding_follows_the_cells():
@@ -94,7 +95,7 @@ def test_the_finding_follows_the_cells():
 def test_a_cell_has_its_number_and_colour(outcome, text, colour):
     cells = made_up(lambda _: outcome)
     assert (cell_text(cells[0]), shade(cells[0]).name) == (text, colour)
-    assert map_chart(cells).figure.data[0].name == colour
+    assert in_plotly(map_chart(cells).figure).data[0].name == colour
 
 
 def test_every_cell_opens_on_runs_that_are_shipped():

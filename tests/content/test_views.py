@@ -13,7 +13,7 @@ from h2ma.experiments.results import LabelledRun, Results
 from h2ma.experiments.spec import PAPER
 from h2ma.experiments.study import Study
 from h2ma.storage.store import Store
-from tests.support import SMALL, computed
+from tests.support import SMALL, computed, in_plotly
 
 
 def shipped(kind="comparison", **settings):
@@ -77,14 +77,14 @@ def test_the_convergence_report_follows_the_options():
     assert list(drawn)[:4] == ["hypervolume", "igd-plus", "final-hypervolume", "final-igd-plus"]
     assert drawn["success-rate"].title.endswith("0.5")
     for name in ("hypervolume", "success-rate", "targets-reached"):
-        assert drawn[name].drawing.figure.layout.xaxis.type == "log"
+        assert in_plotly(drawn[name].drawing.figure).layout.xaxis.type == "log"
 
 
 def test_a_box_holds_the_quartiles_and_every_distinct_run():
     results = computed(SMALL.changed(algorithms="h2ma,spea2", runs=5))
     gaps = [run.record.column("trace", "hypervolume_gap")[-1] for run in results.runs["spea2"]]
     chart = convergence.final_values(results, "hypervolume_gap", "igd_plus").charts[0]
-    *_, single, box, _, points = chart.drawing.figure.data
+    *_, single, box, _, points = in_plotly(chart.drawing.figure).data
     assert (len(single.y), points.y.tolist()) == (1, gaps)
     assert sorted(set(box.y)) == sorted(gaps)[1::2]
 
@@ -117,7 +117,9 @@ def test_an_imported_algorithm_has_one_colour_in_every_chart():
     def colours(imported, name):
         results = computed(SMALL, imported)
         blocks = convergence.report(results, {}) + fronts.report(results, {"one": name})
-        traces = (t for chart in charts(blocks).values() for t in chart.drawing.figure.data)
+        traces = (
+            t for chart in charts(blocks).values() for t in in_plotly(chart.drawing.figure).data
+        )
         return {t.marker.color for t in traces if (t.name or "").startswith(name)} - {None}
 
     first, second = (colours(runs, run.algorithm) for run in runs)

@@ -1,3 +1,5 @@
+import base64
+import json
 import re
 from xml.etree import ElementTree
 
@@ -14,7 +16,7 @@ from h2ma.figures.log_scale import LogScale
 from h2ma.figures.printing import export
 from h2ma.figures.walkthrough import gained_outline, spending_chart, step_chart
 from h2ma.problems.registry import known_problem
-from tests.support import SMALL, made_up_traces
+from tests.support import SMALL, in_plotly, made_up_traces
 
 
 def to_svg(figure):
@@ -28,8 +30,8 @@ def chart_of(**gaps):
 
 def test_exact_zeros_get_a_marked_row():
     chart = chart_of(h2ma=[[0.5, 0]], spea2=[[1, 0.02]])
-    axis = chart.figure.layout.yaxis
-    line = next(trace for trace in chart.figure.data if trace.name == "H2MA")
+    axis = in_plotly(chart.figure).layout.yaxis
+    line = next(trace for trace in in_plotly(chart.figure).data if trace.name == "H2MA")
     assert dict(zip(axis.tickvals, axis.ticktext, strict=True))[line.y[1]] == "0"
     assert 10 ** axis.range[0] < line.y[1] < 0.02
     assert "Exact zeros" in chart.notes[0]
@@ -37,7 +39,8 @@ def test_exact_zeros_get_a_marked_row():
 
 
 def test_an_algorithm_is_one_legend_entry_and_keeps_its_colour():
-    both, alone = chart_of(h2ma=[[1, 1]], sms1=[[2, 2]]).figure, chart_of(sms1=[[2, 2]]).figure
+    both = in_plotly(chart_of(h2ma=[[1, 1]], sms1=[[2, 2]]).figure)
+    alone = in_plotly(chart_of(sms1=[[2, 2]]).figure)
     assert sorted(trace.legendgroup for trace in both.data) == ["H2MA"] * 3 + ["SMS1"] * 3
     assert [trace.name for trace in both.data if trace.showlegend is not False] == ["H2MA", "SMS1"]
     assert both.data[-1].line.color == alone.data[-1].line.color != both.data[-2].line.color
@@ -46,9 +49,39 @@ def test_an_algorithm_is_one_legend_entry_and_keeps_its_colour():
 def test_large_fronts_are_thinned_with_their_ends_and_a_note():
     f = np.linspace([0, 1], [1, 0], 5000)
     chart = fronts_chart({"h2ma": ShownFront("seed 0", f, f[:, 0])}, [f[:9]])
-    drawn = chart.figure.data[1].x
+    drawn = in_plotly(chart.figure).data[1].x
     assert (len(drawn), drawn[0], drawn[-1]) == (MOST_DRAWN, 0, 1)
     assert "5,000" in chart.notes[0]
+
+
+def decoded(value):
+    if isinstance(value, dict) and "bdata" in value:
+        numbers = np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"])
+        return numbers.astype(float).tobytes(), value.get("shape")
+    if isinstance(value, dict):
+        return {name: decoded(part) for name, part in value.items()}
+    return [decoded(part) for part in value] if isinstance(value, list) else value
+
+
+@pytest.mark.parametrize(
+    "trace",
+    [
+        {"x": np.arange(3), "y": np.array([0.1, np.nan, np.inf]), "name": "</script>"},
+        {"x": [np.nan, np.float64(2)], "y": np.array([]), "text": np.array(["a", "b"])},
+        {"x": np.arange(6.0)[::2], "customdata": np.arange(6.0).reshape(2, 3).T},
+        {"type": "heatmap", "z": np.array([[-100, 0, 3], [7, 8, 100]], np.int8)},
+    ],
+)
+def test_a_figure_is_encoded_as_plotly_would(trace):
+    figure = style.figure([trace], xaxis={"range": np.array([0, 2.5]), "tick0": np.float64(3)})
+    ours, theirs = figure.to_json(), in_plotly(figure).to_json()
+    assert decoded(json.loads(ours)) == decoded(json.loads(theirs))
+    assert "<" not in ours
+
+
+def test_the_tests_put_every_figure_through_plotly():
+    with pytest.raises(ValueError, match="colour"):
+        style.figure([{"line": {"colour": "red"}}])
 
 
 def test_svg_is_vector_and_keeps_labels_as_text():
@@ -94,7 +127,7 @@ def test_problems_do_not_take_the_algorithms_colours():
 
 def test_a_covered_curve_is_wider_and_named_on_screen_and_in_print():
     chart = chart_of(h2ma=[[1, 0.001]], sms1=[[2, 0.1]], sms2=[[2, 0.101]])
-    widths = {trace.name: trace.line.width for trace in chart.figure.data if trace.name}
+    widths = {trace.name: trace.line.width for trace in in_plotly(chart.figure).data if trace.name}
     assert widths["SMS1"] > 2 * widths["SMS2"] == 2 * widths["H2MA"]
     assert "SMS1 is drawn wider" in chart.notes[0]
     printed = re.findall(r"stroke: (#\w+); stroke-width: ([\d.]+)", to_svg(chart.figure).decode())

@@ -18,7 +18,7 @@ from h2ma.sharing import bundle, report, verify
 from h2ma.storage import shipped
 from h2ma.storage.cache import DiskCache
 from h2ma.storage.record_file import decode
-from tests.support import FIXTURES, HAS_PYGMO, same_tables
+from tests.support import FIXTURES, HAS_PYGMO, in_plotly, same_tables
 
 TINY = Experiment().changed(dimension=4, budget=300, population=12)
 BUNDLES = [FIXTURES / "bundle-v1.zip", *sorted(FIXTURES.glob("bundles-v*/*.zip"))]
@@ -89,7 +89,7 @@ def test_an_earlier_adaptive_h2ma_keeps_the_names_of_its_moves():
     results = bundle.read((FIXTURES / "bundles-v2" / "adaptive.zip").read_bytes())
     (chart,) = convergence.spending(results)
     moves = {"Predict", "Descend", "Interpolate", "Shift", "Cross", "Mutate", "Escape", "Restart"}
-    assert set(chart.drawing.figure.data[0].y) == moves
+    assert set(in_plotly(chart.drawing.figure).data[0].y) == moves
 
 
 def test_a_corrected_number_is_named_and_is_no_difference(h2ma_cli):
