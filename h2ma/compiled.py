@@ -11,12 +11,13 @@ loads them in a dispatcher's `compile`, and knows a dispatcher by its attributes
 tests/test_compiled.py fails if one changes. `NUMBA_DISABLE_JIT=1` runs everything as Python.
 """
 
+import gc
 import hashlib
 import re
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property, partial, update_wrapper
 from operator import attrgetter
 from pathlib import Path
@@ -133,6 +134,19 @@ def _with_cache(compiler: Any, function: Callable[..., Any], source: Callable[..
             function.__qualname__ = name
 
 
+@contextmanager
+def _collecting_garbage() -> Iterator[None]:
+    """A run may have paused the collector, but compiling leaves some 20 MB of cycles."""
+    was_paused = not gc.isenabled()
+    gc.enable()
+    try:
+        yield
+    finally:
+        if was_paused:
+            gc.disable()
+
+
+@_collecting_garbage()
 def _despite_damage(
     folder: Path | None, source: Callable[..., Any], load_or_compile: Any, *arguments: Any
 ) -> Any:

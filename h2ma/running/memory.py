@@ -21,7 +21,8 @@ from h2ma.experiments.run_spec import RunSpec
 
 _FULL = 0.95  # of the limit; the rest is for what grows between two looks
 _COPIES = 3  # of the results: as records, as tables, and in a download
-_M_ARENA_MAX = -8  # from malloc.h
+_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8  # from malloc.h
+_LARGE_BLOCK_BYTES = 2**18
 _ADVICE = (
     "Ask for fewer runs, evaluations or variables, or run h2ma with more memory "
     f"({limits.MEMORY.variable})."
@@ -82,11 +83,13 @@ def shortage() -> H2MAError:
 
 
 def economise() -> None:
-    """For the server. Its many threads would each keep heaps of their own, in C and in Arrow."""
+    """For the server. Its many threads would each keep heaps of their own, in C and in Arrow, and
+    glibc would soon put large blocks on the heap too, where they leave holes."""
     import pyarrow  # not for workers
 
     pyarrow.set_memory_pool(pyarrow.system_memory_pool())
     _call_glibc("mallopt", _M_ARENA_MAX, 1)
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, _LARGE_BLOCK_BYTES)
 
 
 def give_back() -> None:

@@ -5,6 +5,7 @@ import gc
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from importlib import resources
 from itertools import chain, count
@@ -109,9 +110,9 @@ class _Body:
             for section in (*self._sections, _GLOSSARY)
         )
         yield '<div class="summary">'
-        yield from map(self._block, self._blocks[:first])
+        yield from map(self._block, _in_rows(self._blocks[:first]))
         yield f'<nav aria-label="Contents"><b>Contents</b><ol>{contents}</ol></nav></div>'
-        yield from map(self._block, [*self._blocks[first:], _GLOSSARY])
+        yield from map(self._block, _in_rows([*self._blocks[first:], _GLOSSARY]))
         yield markup.glossary()
 
     def _block(self, block: Block) -> str:
@@ -125,8 +126,7 @@ class _Body:
             case Code():
                 return f"<pre>{escape(block.text)}</pre>"
             case Grid():
-                pairs = (block.charts[i : i + 2] for i in range(0, len(block.charts), 2))
-                return "".join(map(self._side_by_side, pairs))
+                return self._side_by_side(block.charts)
             case Table():
                 return self._table(block)
             case Verdict():
@@ -178,6 +178,15 @@ class _Body:
         return next((f'href="#{name}"' for name in names if name in self._chart_names), "")
 
 
+def _in_rows(blocks: Sequence[Block]) -> Iterator[Block]:
+    """With each grid cut into pairs of charts."""
+    for block in blocks:
+        if isinstance(block, Grid):
+            yield from (Grid(block.charts[i : i + 2]) for i in range(0, len(block.charts), 2))
+        else:
+            yield block
+
+
 def _anchor(heading: Heading) -> str:
     return "section-" + "-".join(re.findall(r"[a-z\d]+", heading.text.lower()))
 
@@ -199,6 +208,7 @@ def _files(*links: str) -> str:
 
 
 def _figure(chart: Chart, number: int, printed: bool = True) -> str:
+    chart = replace(chart)  # a copy, so that its drawing is freed once it is written
     figure, identity, picture, files = chart.drawing.figure, "", "", ""
     if printed:
         stem = exports.file_stem(chart.source.study, chart.name)
