@@ -80,7 +80,7 @@ class Verdict:
     judgement: Judgement
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scoreboard:
     """The claims by their verdicts, after the labelled sentences in `results`."""
 

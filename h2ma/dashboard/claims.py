@@ -1,6 +1,6 @@
 """Show the verdicts in Streamlit."""
 
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -11,13 +11,19 @@ from h2ma.dashboard import controls
 from h2ma.experiments.choices import Choice
 from h2ma.sharing import markup
 
+# Each lasts as long as its block, which the memo holds and counts.
+_written: WeakKeyDictionary[Verdict | Scoreboard | Robustness, str] = WeakKeyDictionary()
+
 
 def draw(block: Verdict | Scoreboard | Robustness) -> None:
-    st.html(markup.scoreboard(block) if isinstance(block, Scoreboard) else _linked_html(block))
+    if block not in _written:
+        _written[block] = _html(block)
+    st.html(_written[block])
 
 
-@lru_cache(maxsize=32)
-def _linked_html(block: Verdict | Robustness) -> str:
+def _html(block: Verdict | Scoreboard | Robustness) -> str:
+    if isinstance(block, Scoreboard):
+        return markup.scoreboard(block)
     if isinstance(block, Verdict):
         return markup.card(block.judgement, _link)
     return (

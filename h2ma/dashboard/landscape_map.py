@@ -1,13 +1,10 @@
 """Show the map as a table of links, which a keyboard can follow and a phone can scroll."""
 
-from functools import lru_cache
-
 import streamlit as st
 
 from h2ma.analysis.landscape_map import Cell
 from h2ma.content import landscape_map
 from h2ma.content.blocks import Text
-from h2ma.content.landscape_map import Map
 from h2ma.dashboard import controls, display, memo
 from h2ma.dashboard.state import visit
 from h2ma.experiments.conditions import CONTENDERS
@@ -33,7 +30,7 @@ _STYLE = f"""<style>
 
 def draw(results: Results) -> None:
     """The page's URL option `map` chooses the version."""
-    ready = landscape_map.versions(results)
+    ready = memo.section(landscape_map.versions, results)
     if not ready:
         return
     chosen = visit().option("map")
@@ -42,15 +39,15 @@ def draw(results: Results) -> None:
     display.blocks([shown.finding])
     labels = {name: CONTENDERS[name].label for name in ready}
     controls.option_choice("Version of the map", "map", labels, contender)
-    st.html(_grid(shown, contender))
+    st.html(memo.section(_grid, results, contender))
     display.blocks([*shown.notes, Text(shown.chart.reading, "aside")])
     with st.container(horizontal=True):
         display.chart_downloads(shown.chart)
     display.blocks([shown.table])
 
 
-@lru_cache(maxsize=len(CONTENDERS))
-def _grid(shown: Map, contender: str) -> str:
+def _grid(results: Results, contender: str) -> str:
+    shown = memo.section(landscape_map.version, results, contender)
     rows: dict[str, list[str]] = {}
     for cell in shown.cells:
         rows.setdefault(PROBLEMS[cell.experiment.problem].label, []).append(_link(cell, contender))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -46,8 +46,9 @@ def control(
             check(results, results.study)
         if shown:
             command, python = st.tabs(["Command", "Python"])
-            command.code(_recipes(shown)[0], language="bash", wrap_lines=True)
-            python.code(_recipes(shown)[1], language="python", height=200)
+            command.code(recipes.command(shown), language="bash", wrap_lines=True)
+            lines = memo.section(_python_lines, results) if results else recipes.python_lines(shown)
+            python.code(lines, language="python", height=200)
 
 
 def _address(route: Route) -> str:
@@ -77,9 +78,8 @@ def is_local(address: str) -> bool:
         return host == "localhost" or host.endswith(".localhost")
 
 
-@lru_cache(maxsize=64)
-def _recipes(study: Study) -> tuple[str, str]:
-    return recipes.command(study), recipes.python_lines(study)
+def _python_lines(results: Results) -> str:
+    return recipes.python_lines(results.study)
 
 
 def downloads(results: Results) -> None:

@@ -21,11 +21,11 @@ _TABLE_BYTES_A_RUN = 2_000
 _CELL_BYTES = 30
 
 
-def sizes(value: object) -> dict[object, int]:
+def sizes(*values: object) -> dict[object, int]:
     """Bytes by their holder: each `Results` within, and a key of its own for everything else."""
     held: dict[object, int] = {}
     seen: set[int] = set()
-    rest, waiting = 0, [value]
+    rest, waiting = 0, list(values)
     while waiting:
         if id(part := waiting.pop()) in seen:
             continue

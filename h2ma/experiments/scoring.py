@@ -1,12 +1,12 @@
 """Indicators of a set against a known problem. Our runs and imported ones are scored alike."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from h2ma.arrays import Array
+from h2ma.caching import cache_within
 from h2ma.experiments.record import EQUAL_SET_SIZE, Record
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.indicators.sets import hypervolume, igd_plus
@@ -90,6 +90,6 @@ def scorer_of(spec: RunSpec) -> Scorer:
     return _scorer(spec.problem, spec.dimension, spec.landscape, tuple(spec.reference_point()))
 
 
-@lru_cache(maxsize=32)
+@cache_within(megabytes=60, size=lambda scorer: scorer.known.size)
 def _scorer(problem: str, dimension: int, landscape: str, reference: tuple[float, ...]) -> Scorer:
     return Scorer(known_problem(problem, dimension, landscape), np.array(reference))

@@ -1,12 +1,13 @@
 """A study is the set of experiments behind one view, derived from one spec."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from h2ma.algorithms.registry import BASELINES, SUBJECT
+from h2ma.caching import cache_within
 from h2ma.errors import InputError
 from h2ma.experiments import choices, conditions, limits
 from h2ma.experiments.choices import SIDE_RUNS
@@ -25,6 +26,7 @@ GRADIENT_MODES = ("numeric", "analytic")
 # Where the seed matters, the gradient comparison takes the median of this many runs.
 GRADIENT_RUNS, GRADIENT_RUNS_UNDER_A_CHOICE = 11, 5
 EDITION = 2
+_PART_BYTES, _RUN_SPEC_BYTES = 2_000, 150
 
 
 class Part(NamedTuple):
@@ -132,7 +134,13 @@ def sweep_study(experiment: Experiment, sweep: str, values: str | None = None) -
     return Study("sweep", experiment, name, distinct)
 
 
-@lru_cache(maxsize=64)  # every view of a page asks again
+def _bytes_of_parts(parts: Iterable[Part]) -> int:
+    """With the run specs that each will keep."""
+    runs = (part.experiment.runs * len(part.experiment.algorithms) for part in parts)
+    return sum(_PART_BYTES + _RUN_SPEC_BYTES * count for count in runs)
+
+
+@cache_within(megabytes=10, size=_bytes_of_parts)  # every view of a page asks again
 def _parts(study: Study) -> tuple[Part, ...]:
     base = study.experiment
     if study.kind == "sweep":
@@ -149,7 +157,7 @@ def _parts(study: Study) -> tuple[Part, ...]:
     return tuple(derive[study.kind](base))
 
 
-@lru_cache(maxsize=64)
+@cache_within(megabytes=10, size=lambda specs: _PART_BYTES + _RUN_SPEC_BYTES * len(specs))
 def _run_specs(study: Study) -> tuple[RunSpec, ...]:
     specs = dict.fromkeys(spec for part in study.parts for spec in part.experiment.run_specs)
     return tuple(sorted(specs, key=lambda spec: spec.seed or 0))

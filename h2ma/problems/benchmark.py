@@ -21,6 +21,7 @@ class Benchmark:
         exact_level: `level` in closed form, where there is one.
         optimum: the values that the last `len(optimum)` variables have on the whole front, where
             there are such: x2..xn on a continuous ZDT problem, and x3..xn on DTLZ2.
+        size: roughly the bytes that it holds.
     """
 
     problem: Problem
@@ -30,6 +31,7 @@ class Benchmark:
     p_distance: Callable[[Array], Array] | None = None
     exact_level: Callable[[Array], Array] | None = None
     optimum: Array = field(default_factory=lambda: np.empty(0))
+    size: int = 400_000
 
     @property
     def front_points(self) -> Array:

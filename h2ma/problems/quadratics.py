@@ -84,4 +84,5 @@ def quadratics(dimension: int) -> Benchmark:
         return np.maximum(front[following, 1] - f[:, 1], front[0, 0] - f[:, 0])
 
     problem = Problem(pair.values, -bound, bound, [2, 2], pair.jacobian)
-    return Benchmark(problem, (front,), pair.whole_hypervolume, shortfall)
+    size = Benchmark.size + 3 * pair.hessians[0].nbytes  # the two Hessians and the basis
+    return Benchmark(problem, (front,), pair.whole_hypervolume, shortfall, size=size)

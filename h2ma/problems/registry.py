@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
+from h2ma.caching import cache_within
 from h2ma.errors import InputError
 from h2ma.parameters import Parameter, simplified, spell
 from h2ma.problems.benchmark import Benchmark
@@ -100,9 +101,13 @@ TRANSFORMATIONS = {p.name: p for p in (LANDSCAPE, NOISE)}
 _NOISE_SEED = Parameter("seed", 0, "", "", kind=int, high=2**32 - 1)
 
 
-@lru_cache(maxsize=32)
+@cache_within(megabytes=60, size=lambda known: known.size)
 def known_problem(name: str, dimension: int, landscape: str = "paper") -> Benchmark:
     """Always without noise."""
+    return _build(name, dimension, landscape)
+
+
+def _build(name: str, dimension: int, landscape: str) -> Benchmark:
     build = PROBLEMS[name].build
     return build(dimension) if landscape == "paper" else build(dimension, landscape)
 
@@ -159,7 +164,7 @@ def benchmark(
     seed = _NOISE_SEED.whole(seed)
     check_transformations(name, size, landscape, noise)
     # Past the cache, since the caller may edit the problem.
-    problem = known_problem.__wrapped__(name, size, landscape).problem
+    problem = _build(name, size, landscape).problem
     return Noisy(problem, noise, seed).problem if noise else problem
 
 
