@@ -81,9 +81,9 @@ def status(supply: Supply, lead: str, nothing_drawn: bool) -> None:
     job, rest = supply.job, supply.behind_run
     if job and supply.missing and not supply.whole:
         due = progress.when_seeds_arrive(job, supply.missing[0].seed, nothing_drawn)
-        progress.bar(job, lead, due)
+        progress.bar(job, lead, due, nothing_drawn)
     elif job:
-        progress.bar(job, lead)
+        progress.bar(job, lead, nothing_drawn=nothing_drawn)
     else:
         st.caption(f"Cancelled. {lead}" if supply.cancelled else lead, width="stretch")
     if rest and (not job or job.job.automatic):

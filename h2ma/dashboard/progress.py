@@ -12,6 +12,8 @@ from h2ma.dashboard.state import visit
 from h2ma.running.estimates import spoken
 
 _REDRAW_SECONDS = 2.0
+# Each tick costs the browser a tenth of a second, which on a laptop is taken from the workers.
+_TICK_SECONDS, _EAGER_TICK_SECONDS = 1.0, 0.25
 # Whether there is something new to draw, given the seconds since the last drawing and those left.
 Due = Callable[[float, float], bool]
 
@@ -31,9 +33,11 @@ def claim(shared: SharedJob) -> None:
     jobs.watched().on_page.add(shared)
 
 
-def bar(shared: SharedJob, lead: str = "", due: Due = lambda *_: False) -> None:
+def bar(
+    shared: SharedJob, lead: str = "", due: Due = lambda *_: False, nothing_drawn: bool = False
+) -> None:
     """For a horizontal container. Cancel is outside the fragment, so that it redraws the page."""
-    ticker = _quick_ticker if shared.job.automatic else _slow_ticker
+    ticker = _eager_ticker if shared.job.automatic and nothing_drawn else _ticker
     with st.container(width="stretch"):
         ticker(shared, lead, due, time.monotonic())
     if not shared.job.automatic:
@@ -55,16 +59,31 @@ def elsewhere() -> int:
     return len(others)
 
 
+def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
+    """Whether it came true in time."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.01)
+        visit()  # where a newer event cuts this run off
+    return True
+
+
 def _tick(shared: SharedJob, lead: str, due: Due, drawn_at: float) -> None:
     share, left = shared.job.outlook()
-    since = time.monotonic() - drawn_at
+
+    def has_news() -> bool:
+        return not shared.active or due(time.monotonic() - drawn_at, left)
+
     page_is_running = visit().turn.locked()  # as in the first call, and it must get to its end
-    if not page_is_running and (not shared.active or due(since, left)):
+    # An end that is near is awaited, since the next tick would show it late.
+    if not page_is_running and wait_until(has_news, _TICK_SECONDS if left < _TICK_SECONDS else 0):
         controls.refresh()
     # An automatic job takes seconds, and its time would stand beside that of the Run button.
     text = "Computing…" if shared.job.automatic else f"{share:.0%} done, about {spoken(left)} left."
     st.progress(min(share, 1.0), f"{lead} {text}".strip())
 
 
-_quick_ticker = st.fragment(_tick, run_every=0.25)
-_slow_ticker = st.fragment(_tick, run_every=0.6)
+_ticker = st.fragment(_tick, run_every=_TICK_SECONDS)
+_eager_ticker = st.fragment(_tick, run_every=_EAGER_TICK_SECONDS)

@@ -1,6 +1,5 @@
 """Get runs: what is stored at once, the first seeds by themselves, and the rest behind Run."""
 
-import time
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -158,9 +157,7 @@ def seconds_for(specs: Sequence[RunSpec]) -> float:
 
 
 def _wait_for_a_seed(shared: SharedJob, seed: int | None) -> None:
-    deadline = time.monotonic() + _FIRST_SEED_SECONDS
-    while shared.job.first_open_seed == seed and time.monotonic() < deadline:
-        shared.job.finished.wait(0.02)
+    progress.wait_until(lambda: shared.job.first_open_seed != seed, _FIRST_SEED_SECONDS)
 
 
 def _has_pygmo() -> bool:
