@@ -51,7 +51,7 @@ def final_medians(traces: pd.DataFrame) -> pd.DataFrame:
 
 def median_curves(traces: pd.DataFrame, indicator: str, first: int) -> pd.DataFrame:
     """One column an algorithm, and one row for each checkpoint from `first` that all have."""
-    medians = traces.pivot_table(indicator, "evaluations", "algorithm", "median", dropna=False)
+    medians = traces.groupby(["evaluations", "algorithm"])[indicator].median().unstack()
     return medians.loc[first:].dropna()
 
 

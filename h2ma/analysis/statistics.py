@@ -14,6 +14,7 @@ from h2ma.experiments.results import label
 
 RESAMPLES = 2_000
 SIGNIFICANCE = 0.05
+_LARGEST_EXACT_SAMPLE = 8
 
 
 class Sample(NamedTuple):
@@ -53,18 +54,31 @@ def superiority(ours: Array, theirs: Array) -> float:
 
 
 def mann_whitney(ours: Array, theirs: Array) -> float:
-    """The two-sided p-value, as SciPy gives it."""
+    """The two-sided p-value, as SciPy gives it. Importing `scipy.stats` takes 50 MB and 1 s."""
     if np.ptp(np.append(ours, theirs)) == 0:
         return 1.0
     n, m = len(ours), len(theirs)
-    if min(n, m) <= 8:  # an exact test, where there are no ties
-        from scipy import stats  # takes 50 MB and a second, which the paper's views do without
-
-        return float(stats.mannwhitneyu(ours, theirs).pvalue)
     _, ties = np.unique(np.append(ours, theirs), return_counts=True)
     distance = abs(np.sign(ours[:, None] - theirs).sum()) / 2  # of U from its mean
+    if min(n, m) <= _LARGEST_EXACT_SAMPLE and ties.max() == 1:
+        tail = _orderings_up_to(round(n * m / 2 - distance), min(n, m), max(n, m))
+        return min(2 * tail / math.comb(n + m, n), 1.0)
     variance = n * m / 12 * (n + m + 1 - (ties**3 - ties).sum() / ((n + m) * (n + m - 1)))
     return min(math.erfc((distance - 0.5) / math.sqrt(2 * variance)), 1.0)
+
+
+def _orderings_up_to(statistic: int, n: int, m: int) -> int:
+    """How many orderings of samples of sizes n and m have at most this U.
+
+    The counts by U are the coefficients of the product over i of (1 - q^(m + i)) / (1 - q^i).
+    """
+    counts = [1] + [0] * statistic
+    for i in range(1, n + 1):
+        for u in range(statistic, m + i - 1, -1):
+            counts[u] -= counts[u - m - i]
+        for u in range(i, statistic + 1):
+            counts[u] += counts[u - i]
+    return sum(counts)
 
 
 def rank_test(ours: Sample, theirs: Sample) -> tuple[str, float]:
@@ -105,14 +119,17 @@ def summary_table(traces: pd.DataFrame) -> pd.DataFrame:
 
 def comparison_table(traces: pd.DataFrame, subject: str) -> pd.DataFrame:
     """`subject` against each other algorithm, at the last checkpoint that both have reached."""
-    groups = dict(list(traces.groupby("algorithm", sort=False)))
-    own, name = groups.pop(subject, None), label(subject)
-    if own is None or not groups:
+    algorithms, name = list(traces["algorithm"].unique()), label(subject)
+    if subject not in algorithms or len(algorithms) == 1:
         return pd.DataFrame()
+    ends = traces.groupby("algorithm")["evaluations"].max()
+    shared_ends = {
+        other: min(ends[subject], ends[other]) for other in algorithms if other != subject
+    }
+    latest = {end: _latest(traces, end) for end in set(shared_ends.values())}
     rows, pairs = [], []
-    for algorithm, other in groups.items():
-        end = min(own["evaluations"].max(), other["evaluations"].max())
-        our_rows, their_rows = _latest(own, end), _latest(other, end)
+    for algorithm, end in shared_ends.items():
+        our_rows, their_rows = latest[end][subject], latest[end][algorithm]
         ours, theirs = Sample.of(our_rows, "hypervolume"), Sample.of(their_rows, "hypervolume")
         test, p_value = rank_test(ours, theirs)
         pairs.append((ours, theirs))
@@ -159,7 +176,8 @@ def runs_needed(pairs: Sequence[tuple[Sample, Sample]], row: int) -> int | None:
     return None if can_reach(1) else next(runs for runs in count(2) if can_reach(runs))
 
 
-def _latest(traces: pd.DataFrame, evaluations: int) -> pd.DataFrame:
-    """Each run's last checkpoint up to `evaluations`, or its first if it has none so early."""
-    first = traces.groupby("seed")["evaluations"].transform("min")
-    return final_rows(traces[traces["evaluations"] <= np.maximum(first, evaluations)])
+def _latest(traces: pd.DataFrame, evaluations: int) -> dict[str, pd.DataFrame]:
+    """By algorithm, each run's last checkpoint up to `evaluations`, or else its first."""
+    first = traces.groupby(["algorithm", "seed"])["evaluations"].transform("min")
+    rows = final_rows(traces[traces["evaluations"] <= np.maximum(first, evaluations)])
+    return dict(list(rows.groupby("algorithm")))

@@ -21,14 +21,19 @@
 
   let queue = Promise.resolve();
   async function itsTurn(plot) {
+    const {top, bottom} = plot.parentElement.getBoundingClientRect();
+    if (top > innerHeight || bottom < 0) await seenOrOverdue(plot.parentElement);
+    await (queue = queue.then(() => new Promise(afterPainting)));
+  }
+
+  async function seenOrOverdue(element) {
     let observer;
     await new Promise((ready) => {
       observer = new IntersectionObserver((seen) => seen.at(-1).isIntersecting && ready());
-      observer.observe(plot.parentElement);
+      observer.observe(element);
       setTimeout(ready, OFF_SCREEN_DELAY);
     });
     observer.disconnect();
-    await (queue = queue.then(() => new Promise(afterPainting)));
   }
 
   function afterPainting(action) {

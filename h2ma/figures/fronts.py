@@ -107,7 +107,8 @@ def fronts_chart(
     if is_3d:
         scene = {f"{letter}axis": style.axis(f"f{i + 1}") for i, letter in enumerate("xyz")}
         camera = {"eye": {"x": 1.7, "y": 1.5, "z": 0.8}}
-        layout = {"scene": scene | {"aspectmode": "cube", "camera": camera}}
+        scene |= {"aspectmode": "cube", "camera": camera}
+        layout = {"scene": scene, "margin": {"l": 10, "r": 32, "t": 46, "b": 10}}
     # Reversed, so that the first algorithm is drawn on top.
     traces = reversed(_solution_traces(fronts, 3 if is_3d else 6, everyone).values())
     figure = style.figure([true_front_trace(true_front), *traces], _HEIGHT, **layout)

@@ -24,6 +24,9 @@ NO_HOVER = {"hoverinfo": "skip"}
 EVALUATIONS_AXIS = {"title": {"text": "Evaluations"}, "tickformat": ",d", "rangemode": "tozero"}
 LOG_COUNTS = {"type": "log", "tickformat": ",d", "dtick": "D2"}
 _LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "tracegroupgap": 0}
+# Room for the usual labels, since Plotly draws a chart a second time if it must widen a margin.
+# The toolbar stands upright on the right, where it cannot cover the legend.
+_MARGIN = {"l": 82, "r": 32, "t": 46, "b": 63}
 
 
 class Drawing(NamedTuple):
@@ -141,8 +144,7 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> Figure:
     defaults = {
         "template": {"data": {"scatter": [{"type": "scatter"}]}},  # Plotly's "none"
         "height": height,
-        # The toolbar stands upright in the right margin, where it cannot cover the legend.
-        "margin": {"l": 10, "r": 32, "t": 30, "b": 10},
+        "margin": _MARGIN,
         "modebar": {"orientation": "v"},
         "legend": _LEGEND,
         "showlegend": True,
@@ -195,5 +197,5 @@ def panels(
         place = {"x": left, "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
         titles.append(place | {"text": part.title, "xanchor": "left", "yanchor": "bottom"})
     layout["legend"] = _LEGEND | {"y": 1 + 20 / (height - 90), "x": -0.14, "font": {"size": 11}}
-    margin = {"l": 10, "r": 24, "t": 44 if legend else 24, "b": 10}
+    margin = _MARGIN | {"l": 72, "r": 24, "t": 58 if legend else 24}
     return figure(traces, height, annotations=titles, showlegend=legend, margin=margin, **layout)

@@ -41,6 +41,17 @@ def test_the_effect_size_is_scipys_u_over_the_pairs(ours, theirs):
     assert statistics.superiority(ours, theirs) == pytest.approx(expected)
 
 
+@given(st.integers(1, 10), st.integers(1, 300), st.floats(-3, 3), st.booleans())
+def test_the_mann_whitney_test_is_scipys_for_small_samples_too(n, m, shift, with_ties):
+    random = np.random.default_rng([n, m])
+    ours, theirs = (random.normal(mean, 1, size) for mean, size in [(shift, n), (0, m)])
+    if with_ties:
+        ours, theirs = ours.round(1), theirs.round(1)
+    for pair in [(ours, theirs), (theirs, ours)]:
+        expected = stats.mannwhitneyu(*pair).pvalue
+        assert statistics.mann_whitney(*pair) == pytest.approx(expected, rel=1e-9)
+
+
 @given(values.filter(lambda v: (v != 4).any()))
 def test_the_sign_test_is_scipys_binomial_test(theirs):
     name, p = statistics.rank_test(Sample(np.array([4.0]), True), Sample(theirs, False))
