@@ -62,8 +62,7 @@ class _Worker:
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
             # Out of the terminal's reach, so that Ctrl-C is the parent's alone to handle.
-            # A new session would do that too, but Linux can then ignore the worker's low priority.
-            process_group=0 if os.name == "posix" else None,
+            start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.runs: dict[int, Callable[[Reply], None]] = {}

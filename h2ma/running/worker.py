@@ -11,13 +11,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import BinaryIO
 
 from h2ma.errors import H2MAError
 from h2ma.experiments.compute import compute
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.running import memory
+from h2ma.running import memory, priority
 from h2ma.running.estimates import BRIEF_SECONDS, run_seconds
 from h2ma.storage import record_file
 
@@ -92,10 +91,7 @@ class _Service:
 def serve() -> None:
     service = _Service(os.fdopen(os.dup(sys.stdout.fileno()), "wb"))
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's prints must not reach the pipe
-    if hasattr(os, "nice"):
-        os.nice(5)  # pages come before runs
-    with suppress(OSError):  # if Linux runs out of memory, it should end us and not the server
-        Path("/proc/self/oom_score_adj").write_text("1000")
+    priority.lower()
     # On Windows, loading a compiled library can hang while another thread reads a piped stdin.
     for library in _LOADED_LATE:
         with suppress(ImportError):
