@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from h2ma.algorithms.adaptive.floors import MOVES
@@ -41,7 +42,7 @@ class AlgorithmEntry:
     moves: tuple[str, ...] = ()
     revision: int = 1
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, Parameter]:
         return {n: p for n, p in parameters_of(self.kind).items() if n not in self.fixed}
 
