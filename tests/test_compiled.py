@@ -129,6 +129,30 @@ with event.install_recorder("numba:compile") as recorder:
     assert python(program, NUMBA_CACHE_DIR=str(tmp_path)).split() == ["0", "True"]
 
 
+@pytest.mark.slow
+def test_a_kernel_is_pickled_and_copied_by_name(package, tmp_path):
+    program = """
+import copy, pickle
+from toy.outer import total
+print(pickle.loads(pickle.dumps(total)) is total, copy.deepcopy(total) is total)
+"""
+    assert python(program, tmp_path).split() == ["True", "True"]
+
+
+@pytest.mark.slow
+def test_compiling_leaves_the_garbage_collector_as_it_was(package, tmp_path):
+    program = """
+import gc
+from toy.outer import total
+total(2.0)
+print(gc.isenabled())
+gc.disable()
+total(2)  # another type, so it compiles again
+print(gc.isenabled(), len(total.signatures))
+"""
+    assert python(program, tmp_path).split() == ["True", "False", "2"]
+
+
 def test_nothing_in_the_package_hides_from_the_digest():
     for path in (ROOT / "h2ma").rglob("*.py"):
         source = path.read_text(encoding="utf-8")

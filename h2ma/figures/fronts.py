@@ -105,7 +105,7 @@ def fronts_chart(
     layout: Trace = dict(OBJECTIVE_AXES)
     is_3d = true_front[0].shape[1] == 3
     if is_3d:
-        scene = {f"{letter}axis": style.axis(f"f{i + 1}") for i, letter in enumerate("xyz")}
+        scene: Trace = {f"{letter}axis": style.axis(f"f{i + 1}") for i, letter in enumerate("xyz")}
         camera = {"eye": {"x": 1.7, "y": 1.5, "z": 0.8}}
         scene |= {"aspectmode": "cube", "camera": camera}
         layout = {"scene": scene, "margin": {"l": 10, "r": 32, "t": 46, "b": 10}}

@@ -6,6 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+_AUTOGROUP = Path("/proc/self/autogroup")
 _NICENESS = 10
 _RETRY_SECONDS = 0.1  # Linux lets one session on the machine change its niceness in this time
 
@@ -16,7 +17,8 @@ def lower() -> None:
         os.nice(_NICENESS)
     with suppress(OSError):  # if Linux runs out of memory, it should end us and not the server
         Path("/proc/self/oom_score_adj").write_text("1000")
-    threading.Thread(target=_lower_the_session, daemon=True).start()
+    if _AUTOGROUP.exists():
+        threading.Thread(target=_lower_the_session, daemon=True).start()
 
 
 def _lower_the_session() -> None:
@@ -25,7 +27,7 @@ def _lower_the_session() -> None:
     with suppress(OSError):
         while True:
             try:
-                Path("/proc/self/autogroup").write_text(str(_NICENESS))
+                _AUTOGROUP.write_text(str(_NICENESS))
                 return
             except BlockingIOError:
                 time.sleep(_RETRY_SECONDS)

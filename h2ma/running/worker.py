@@ -22,7 +22,7 @@ from h2ma.storage import record_file
 
 RECORD, ERROR, PROGRESS = b"R", b"E", b"P"
 HEAD = struct.Struct("!cQQ")  # the kind of reply, the request's number, and the body's length
-_LOADED_LATE = ("scipy.linalg", "scipy.optimize", "pygmo")
+_LOADED_LATE = ("numba", "scipy.linalg", "scipy.optimize", "pygmo")
 _LONG_SECONDS = 2.0
 _TURN_SECONDS = 1.0
 _NEXT_REQUEST_SECONDS = 0.15  # time for the scheduler to answer a record with another request

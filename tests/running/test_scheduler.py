@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
@@ -189,6 +190,16 @@ def test_a_run_that_always_kills_its_worker_is_given_up(scheduler):
     assert "keep dying" in job.errors[0]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's process files")
+@pytest.mark.slow
+def test_a_worker_gives_way_to_the_server_for_both_time_and_memory():
+    with closing(Scheduler(LocalExecutor(1), Store(use_shipped=False))) as real:
+        assert real.submit(BASELINE.run_specs[:1]).finished.wait(300)
+        (worker,) = real.executor.process_ids
+        assert psutil.Process(worker).nice() == min(psutil.Process().nice() + 10, 19)
+        assert Path(f"/proc/{worker}/oom_score_adj").read_text() == "1000\n"
+
+
 @pytest.mark.slow
 def test_killed_workers_lose_nothing():
     specs = BASELINE.changed(runs=30, budget=5000).run_specs
@@ -291,6 +302,7 @@ def start(thread):
         compute(spec)
     sys.exit(f"late: {sorted(compiled() - before)}")
 
+worker.priority.lower = lambda: None  # its thread is for Linux alone
 threading.Thread.start = start
 worker.serve()
 """
