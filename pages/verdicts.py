@@ -5,8 +5,8 @@ from html import escape
 
 import streamlit as st
 
-from h2ma.content import companion, landscape_map, paper, stored_runs, summary, verdicts
-from h2ma.dashboard import controls, display, jobs, live, memo, shell
+from h2ma.content import companion, paper, summary, verdicts
+from h2ma.dashboard import controls, display, home, jobs, live, memo, shell
 from h2ma.dashboard.routes import ROUTES
 from h2ma.dashboard.state import visit
 from h2ma.experiments.results import Results
@@ -72,9 +72,7 @@ def _content(results: Results) -> None:
 
 
 def _map_line() -> None:
-    results = memo.shared().get("map", stored_runs.landscapes)
-    if "numeric" in memo.section(landscape_map.versions, results):
-        line = memo.section(landscape_map.one_line, results)
+    if line := home.map_line():
         st.html(f'<p class="scoreboard"><b>{summary.BEYOND}.</b> {escape(line)}</p>')
         controls.page_link(ROUTES["fairness"], "See the map", ":material/grid_on:")
 

@@ -4,15 +4,12 @@ import os
 import runpy
 import sys
 from argparse import Namespace
-from contextlib import suppress
 from importlib import import_module
 
-from h2ma.errors import H2MAError
+from h2ma.dashboard import home
 from h2ma.experiments import limits
 from h2ma.locations import APP_FOLDER
 from h2ma.parameters import Parameter
-from h2ma.running import memory
-from h2ma.storage import shipped
 
 _PORT = Parameter("port", None, "", "", kind=int, low=1, high=65_535)
 
@@ -30,7 +27,5 @@ def main(options: Namespace) -> None:
 
 def _load_ahead() -> None:
     """What the first visitor would otherwise wait for."""
-    memory.economise()
-    import_module("h2ma.sharing.report")
-    with suppress(H2MAError):  # the pages say what is wrong
-        shipped.read()
+    import_module("h2ma.dashboard.live")
+    home.build_ahead()
