@@ -122,10 +122,12 @@ def solutions(
         return [Text(note, "aside") for note in notes]
     known = results.study.experiment.benchmark()
     title = f"{run_title(which)} after {counted(evaluations, 'evaluation')}"
-    named = [f"{front.run} of {label(name)}" for name, front in shown.items() if front.run]
-    reading = f"{_READING} Shown: {listed(named)}." if named and which in PICKS else _READING
 
-    def chart(name: str, title: str, draw: Callable[..., Drawing], sets: object) -> Chart:
+    def chart(
+        name: str, title: str, draw: Callable[..., Drawing], sets: Mapping[str, ShownFront]
+    ) -> Chart:
+        named = [f"{front.run} of {label(owner)}" for owner, front in sets.items() if front.run]
+        reading = f"{_READING} Shown: {listed(named)}." if named and which in PICKS else _READING
         drawing = partial(draw, sets, known.front, results.runs)
         return Chart(prefix + name, title, reading, drawing, results)
 

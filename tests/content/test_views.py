@@ -165,3 +165,12 @@ def test_landscape_and_noise_are_named_once_in_the_scope_the_caption_and_the_fil
     assert exports.file_stem(results.study, "gap").endswith("landscape-moved-kink-noise-1e-08")
     assert " 1 evaluation " in captions.scope(SMALL.changed(budget=1))
     assert "landscape" not in captions.scope(SMALL)
+
+
+def test_a_chart_of_one_algorithms_front_names_only_its_own_run():
+    experiment = SMALL.changed(problem="dtlz2", algorithms="spea2,sms1")
+    results = computed(Study("comparison", experiment))
+    runs = fronts.chosen_runs(results, "median")
+    drawn = charts(fronts.solutions(results, runs, 400, "median"))
+    named = [re.findall(r"seed \d of (\w+)", chart.reading) for chart in drawn.values()]
+    assert named == [["SPEA2"], ["SMS1"]]
