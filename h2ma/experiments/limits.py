@@ -9,7 +9,7 @@ from h2ma.experiments import quotas
 from h2ma.parameters import Parameter
 
 MEGABYTE = 1_000_000
-# What the dashboard's server and each worker take before any large request.
+# What a server with a few visitors and each of its workers take before any large request.
 SERVER_MB, WORKER_MB = 380, 170
 
 
