@@ -3,6 +3,7 @@ function draw(figure) {
   if (plot.data) return;
   const {data, layout} = JSON.parse(figure.querySelector("script").textContent);
   layout.font = {family: "system-ui, sans-serif", color: "#1d232b"};
+  layout.template = {layout: {yaxis: {title: {standoff: 12}}}}; // clear of wide tick labels
   Plotly.newPlot(plot, data, layout, {responsive: true, displaylogo: false, showSendToCloud: false});
 }
 
