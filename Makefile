@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Neighbouring tests share servers and fixtures, and work stealing keeps them on one worker.
+PARALLEL ?= -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run quick test setup lint data
 
@@ -7,10 +9,10 @@ run: .venv/.app
 	$(BIN)/h2ma app $(if $(PORT),--port $(PORT))
 
 quick: .venv/.dev
-	$(BIN)/python -m pytest -m "not slow"
+	$(BIN)/python -m pytest $(PARALLEL) -m "not slow"
 
 test: .venv/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PARALLEL)
 
 setup: .venv/.dev
 

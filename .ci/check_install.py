@@ -1,6 +1,12 @@
-"""Check that a wheel, and an install from git, each serve every page outside the checkout."""
+"""Check that a wheel, and an install from git, each serve every page outside the checkout.
+
+The second install has no pygmo, as on macOS and Windows, and must run the README's commands too.
+"""
 
 import os
+import re
+import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -33,11 +39,32 @@ def check(source: str, folder: Path, *pip_options: str) -> None:
     print(f"{source}: all {len(views)} pages work.")
 
 
+def check_readme(folder: Path) -> None:
+    scripts, readme = folder / "venv" / "bin", (CHECKOUT / "README.md").read_text(encoding="utf-8")
+    commands = [
+        shlex.split(line, comments=True)
+        for block in re.findall(r"```sh\n(.*?)```", readme, re.DOTALL)
+        for line in block.replace("\\\n", "").splitlines()
+        if line.startswith("h2ma ") and not line.startswith("h2ma app")
+    ]
+    examples = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
+    if not (commands and examples):
+        sys.exit("The README's commands were not found.")
+    for program, *arguments in commands:
+        run(scripts / program, *arguments, folder=folder)
+    run(scripts / "python", "-c", "\n".join(examples), folder=folder)
+    print(f"The README's {len(commands)} commands and its Python work without pygmo.")
+
+
 if __name__ == "__main__":
     os.environ.pop("PYTHONPATH", None)  # the installed copy must not see the checkout
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary)
+        os.environ["H2MA_CACHE_DIR"] = str(work / "cache")
         run(sys.executable, "-m", "build", "--quiet", "--outdir", work, CHECKOUT, folder=work)
         run(sys.executable, "-m", "venv", "venv", folder=work)
         check(str(next(work.glob("*.whl"))), work, "--constraint", f"{CHECKOUT}/requirements.txt")
+        run(work / "venv/bin/pip", "uninstall", "--quiet", "--yes", "pygmo", folder=work)
+        shutil.rmtree(work / "cache", ignore_errors=True)
         check(f"git+{CHECKOUT.as_uri()}", work, "--force-reinstall", "--no-deps")
+        check_readme(work)

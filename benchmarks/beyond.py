@@ -11,15 +11,15 @@ from h2ma.analysis.percentiles import final_rows
 from h2ma.commands.common import compute
 from h2ma.experiments.results import Results
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import Study
-from h2ma.problems.registry import PROBLEMS
+from h2ma.paper.studies import preset
+from h2ma.testbed.registry import PROBLEMS
 
 RUNS = 21
 BUDGETS = (2_000, 20_000)
 
 
 def final_medians(experiment: Experiment) -> pd.DataFrame:
-    study = Study("comparison", experiment)
+    study = preset("comparison", experiment)
     records = compute(study.run_specs, Namespace(workers=None, scheduler=None))
     final = final_rows(Results(study, records).traces)
     return final.groupby("algorithm")[["hypervolume_gap", "points"]].median()

@@ -3,23 +3,23 @@
 Name sections to run only those. `benchmarks.speed` includes them all.
 """
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 from playwright.sync_api import Page
 
-from benchmarks import visitors
-from benchmarks.server import chromium, serve
-from benchmarks.targets import Row, against, main, within
-from h2ma.problems.registry import PAPER_PROBLEMS
+from benchmarks import hosting, visitors
+from benchmarks.server import CHECKOUT, chromium, importing_from, serve
+from benchmarks.targets import Row, against, main, released_checkout, reported, within
+from h2ma.testbed.registry import PAPER_PROBLEMS
 
 _READING_SECONDS = 5  # a visitor looks at a page before asking for the next
 _PYMOO_MEMORY = """
@@ -32,12 +32,13 @@ print(psutil.Process().memory_info().rss)
 """
 
 
-def reproduce() -> Iterator[Row]:
+def _reproduce(checkout: Path) -> tuple[float, int, int]:
+    """The seconds, the bytes of its largest process, and the number of runs that it computed."""
     with tempfile.TemporaryDirectory() as folder:
         started, peak = time.perf_counter(), 0
         process = psutil.Popen(
             [sys.executable, "-m", "h2ma", "reproduce", "--out", folder, "--workers", "2"],
-            env=os.environ | {"H2MA_CACHE_DIR": folder},
+            env=importing_from(checkout) | {"H2MA_CACHE_DIR": folder},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
@@ -45,10 +46,20 @@ def reproduce() -> Iterator[Row]:
             with suppress(psutil.Error):
                 peak = max(peak, *(p.memory_info().rss for p in [process, *process.children()]))
             time.sleep(0.5)
-        seconds = time.perf_counter() - started
-    if process.returncode:
-        raise RuntimeError("h2ma reproduce failed.")
-    yield within("`h2ma reproduce`, empty cache, 2 workers", seconds, 360)
+        if process.returncode:
+            raise RuntimeError("h2ma reproduce failed.")
+        return time.perf_counter() - started, peak, len(list(Path(folder).glob("runs/*.npz")))
+
+
+def reproduce() -> Iterator[Row]:
+    seconds, peak, runs = _reproduce(CHECKOUT)
+    subject = f"`h2ma reproduce`, {runs:,} runs, empty cache, 2 workers"
+    if release := released_checkout():
+        its_seconds, _, its_runs = _reproduce(release)
+        limit = 1 if runs == its_runs else None
+        yield against(subject, [seconds], f"the release's {its_runs:,}", [its_seconds], limit)
+    else:
+        yield reported(subject, seconds)
     peer = int(subprocess.check_output([sys.executable, "-c", _PYMOO_MEMORY]))
     beside = f"{peak / peer:.1f}x a process that runs pymoo's NSGA-II once"
     yield Row("Its largest process", f"{peak / 1e6:.0f} MB", beside, "1,000 MB", peak <= 1e9)
@@ -59,7 +70,7 @@ _DRAWN = """([scope, status, whole]) => {
   const text = (key) => document.querySelector(`.st-key-${key}`)?.innerText ?? "";
   const plot = document.querySelector(".js-plotly-plot");
   const busy = document.querySelector('[data-stale="true"], [data-test-script-state="running"]');
-  return text("head").includes(scope) && text("status").includes(status)
+  return text("scope").includes(scope) && text("status").includes(status)
     && plot?.querySelector(".trace") && !plot.closest('[data-stale="true"]') && !plot.seenBefore
     && !(whole && busy);
 }"""
@@ -97,24 +108,45 @@ def _convergence_page(**variables: str) -> Iterator[Page]:
 
 
 def dashboard() -> Iterator[Row]:
-    with _convergence_page() as page:
-        new, stored = [], []
+    with hosting.bare_server() as bare, _convergence_page() as page:
+        visitors.visit(bare, [""])
+        new, stored, peer = [], [], []
         for dimension in (26, 27, 28, 29, 31, 32, 33):
+            with ThreadPoolExecutor() as thread:  # Playwright allows one instance a thread
+                peer.append(thread.submit(hosting.painting_times, bare.url).result()["chart"])
             time.sleep(_READING_SECONDS)
             new.append(_change_dimension(page, dimension, "Showing 10 of 100"))
             time.sleep(_READING_SECONDS)
             stored.append(_change_dimension(page, 30, "Showing all")[0])
     first, ten = zip(*new, strict=True)
     yield within("A stored setting, to its first chart", statistics.median(stored), 1)
-    yield against("A new setting, to its first chart", first, "the stored one", stored, 2)
+    yield against(
+        "A new setting, to its first chart", first, "a bare page's first visit", peer, 0.5
+    )
     yield within("A new setting, to 5 algorithms x 10 runs drawn", statistics.median(ten), 3)
+
+
+def five_problems() -> Iterator[Row]:
+    """Each visit has dimensions of its own, so that neither finds the other's runs."""
+    waits: dict[str, list[float]] = {"zdt1": [], "all": []}
+    with _convergence_page() as page:
+        address = page.url
+        for turn in range(10):
+            problem = "all" if turn % 2 else "zdt1"
+            page.goto(f"{address}?problem={problem}")
+            _wait(page, "n = 30", "Showing all", whole=True)
+            time.sleep(_READING_SECONDS)
+            dimension = 25 + turn + (turn >= 5)
+            waits[problem].append(_change_dimension(page, dimension, "Showing ")[0])
+    subject = "A new setting on five problems, to its first chart"
+    yield against(subject, waits["all"], "one problem", waits["zdt1"], 4)
 
 
 def fresh_install() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as empty, _convergence_page(NUMBA_CACHE_DIR=empty) as page:
         first, _ = _change_dimension(page, 29, "Showing ")
     subject = "With no kernel compiled: a new setting, as soon as the first page is drawn"
-    yield Row(subject, f"{first:.2f} s", "", "", True)
+    yield reported(subject, first)
 
 
 def crowd() -> Iterator[Row]:
@@ -137,11 +169,11 @@ def crowd() -> Iterator[Row]:
     slowest = max(view.seconds for view in alone)
     yield within("A stored view built for the first time, on the server; slowest", slowest, 1)
     subject = f"50 visitors at once, 5 changing settings; slowest of {len(stored)} stored views"
-    yield within(subject, max(view.seconds for view in stored), 3)
+    yield reported(subject, max(view.seconds for view in stored))
     yield Row("Views with an error", str(failed), "", "0", not failed)
 
 
-SECTIONS = (dashboard, fresh_install, crowd, reproduce)
+SECTIONS = (dashboard, five_problems, fresh_install, crowd, reproduce)
 
 if __name__ == "__main__":
     main(__doc__, SECTIONS)

@@ -17,10 +17,10 @@ from scipy.stats import mannwhitneyu
 import h2ma
 from benchmarks.output import gap_text, print_table
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.experiments.choices import USUAL_OPERATORS
 from h2ma.experiments.scoring import Scorer
 from h2ma.indicators.sets import hypervolume
-from h2ma.problems.registry import PAPER_PROBLEMS, known_problem
+from h2ma.paper.choices import USUAL_OPERATORS
+from h2ma.testbed.registry import PAPER_PROBLEMS, known_problem
 
 DIMENSION, BUDGET = 30, 20_000
 RUNS = {"spea2": 41, "sms1": 9}  # pymoo's SMS-EMOA takes half a minute a run

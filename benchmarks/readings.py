@@ -9,16 +9,16 @@ import numpy as np
 
 import h2ma
 from benchmarks.output import gap_text, print_table
+from h2ma._util.arrays import Array
 from h2ma.algorithms.hybrid.lbfgsb import LBFGSB
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.hybrid.scalar_objectives import DistanceTo, ScalarObjective
 from h2ma.algorithms.hybrid.search import HybridSearch
-from h2ma.arrays import Array
 from h2ma.experiments.compute import compute
 from h2ma.experiments.spec import Experiment
 from h2ma.indicators.archive import Vector
-from h2ma.problems.registry import PAPER_PROBLEMS, known_problem
 from h2ma.sharing.consistency import gaps, witnesses
+from h2ma.testbed.registry import PAPER_PROBLEMS, known_problem
 
 STOCHASTIC_RUNS = 31
 
@@ -82,7 +82,7 @@ def rows() -> Iterator[Sequence[str]]:
 
 if __name__ == "__main__":
     print_table(["Gap (points)", *(problem.upper() for problem in PAPER_PROBLEMS)], rows())
-    twins = witnesses(Experiment("zdt3").run_spec("h2ma", 0), stochastic=False)
+    twins = witnesses(Experiment(("zdt3",)).run_spec("h2ma", 0), stochastic=False)
     finals = [gaps(compute(twin))[-1] for twin in twins]
     print(
         f"ZDT3 with the last bits changed {len(twins)} ways: {min(finals):.1e} to {max(finals):.1e}"

@@ -40,6 +40,11 @@ def free_port() -> int:
         return probe.getsockname()[1]
 
 
+def importing_from(checkout: Path) -> dict[str, str]:
+    """An environment in which Python finds that checkout's h2ma, wherever it starts."""
+    return os.environ | {"PYTHONPATH": str(checkout), "PYTHONSAFEPATH": "1"}
+
+
 def serve(
     folder: Path, command: Sequence[str] = (sys.executable, "-m", "h2ma"), **variables: str
 ) -> AbstractContextManager[Server]:
@@ -94,9 +99,11 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_BROWSER_FLAGS)
+        browser = playwright.chromium.launch(
+            executable_path=find_chromium(), args=[*_BROWSER_FLAGS, *flags]
+        )
         try:
             yield browser
         finally:

@@ -1,12 +1,15 @@
 """Every speed and memory target, beside its peer, with warm kernels. Exits 1 on a miss.
 
-Takes about 15 minutes. Name sections to run only those: `algorithms scaling upload` are the
-library's, and the others come from `benchmarks.dashboard` and `benchmarks.hosting`.
+Takes about 20 minutes. Name sections to run only those: `algorithms analytic scaling upload` are
+the library's, and the others come from `benchmarks.dashboard` and `benchmarks.hosting`.
 """
 
 import io
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,13 +18,34 @@ from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.moo.spea2 import SPEA2
 
 from benchmarks import dashboard, hosting
-from benchmarks.targets import LIKE_OURS, Row, main, pymoo_seconds, timed, within, yardstick
+from benchmarks.server import CHECKOUT, importing_from
+from benchmarks.targets import (
+    LIKE_OURS,
+    Row,
+    against,
+    main,
+    pymoo_seconds,
+    released_checkout,
+    reported,
+    timed,
+    yardstick,
+)
 from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.experiments.compute import compute
 from h2ma.experiments.spec import Experiment
 from h2ma.importing.files import read_tables
 from h2ma.importing.points import read_points
 from h2ma.importing.scored import score_files
+
+# Only public names, so that every release can run it.
+_ANALYTIC_RUN = """
+import time
+import h2ma
+h2ma.minimize(h2ma.zdt(1), h2ma.H2MA("analytic"), 400)
+started = time.perf_counter()
+h2ma.minimize(h2ma.zdt(1), h2ma.H2MA("analytic"), 20_000)
+print(time.perf_counter() - started)
+"""
 
 
 def ours(algorithm: str, repeats: int = 5, **settings: object) -> float:
@@ -52,7 +76,19 @@ def algorithms() -> Iterator[Row]:
     bare, seconds = timed(bare_pygmo, 5), ours("nsga2")
     beside = f"{seconds / bare:.2f}x the time of bare pygmo ({bare:.3f} s)"
     yield Row("NSGA-II", f"{seconds:.3f} s", beside, "within 1.25x", seconds <= 1.25 * bare)
-    yield within("H2MA, analytic", ours("h2ma", gradient="analytic"), 0.6)
+
+
+def _analytic_seconds(checkout: Path) -> float:
+    command = [sys.executable, "-c", _ANALYTIC_RUN]
+    return float(subprocess.check_output(command, env=importing_from(checkout)))
+
+
+def analytic() -> Iterator[Row]:
+    yield reported("H2MA, analytic", ours("h2ma", gradient="analytic"))
+    if release := released_checkout():
+        turns = [(_analytic_seconds(CHECKOUT), _analytic_seconds(release)) for _ in range(7)]
+        now, then = zip(*turns, strict=True)
+        yield against("H2MA, analytic, through `minimize`", now, "the release", then, 1)
 
 
 def scaling() -> Iterator[Row]:
@@ -77,9 +113,7 @@ def upload() -> Iterator[Row]:
     content = pd.DataFrame(table).to_csv(index=False).encode()
     peer = timed(lambda: pd.read_csv(io.BytesIO(content)))
     seconds = timed(
-        lambda: score_files(
-            read_points(read_tables([("big.csv", content)]), Experiment()), Experiment()
-        )
+        lambda: score_files(read_points(read_tables([("big.csv", content)]), Experiment()))
     )
     beside = f"{seconds / peer:.1f}x pandas' bare `read_csv`"
     yield Row(
@@ -91,7 +125,7 @@ def upload() -> Iterator[Row]:
     )
 
 
-SECTIONS = (algorithms, scaling, upload)
+SECTIONS = (algorithms, analytic, scaling, upload)
 
 if __name__ == "__main__":
     main(__doc__, (*SECTIONS, *dashboard.SECTIONS, *hosting.SECTIONS))

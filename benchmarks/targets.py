@@ -1,11 +1,13 @@
 """What the speed benchmarks share: timing, the yardstick, and the table of targets."""
 
 import argparse
+import os
 import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -55,13 +57,25 @@ def within(subject: str, seconds: float, limit: float) -> Row:
     return Row(subject, f"{seconds:.2f} s", "", f"{limit:g} s", seconds <= limit)
 
 
+def reported(subject: str, seconds: float, beside: str = "") -> Row:
+    """For a figure that has no target."""
+    return Row(subject, f"{seconds:.2f} s", beside, "", True)
+
+
 def against(
-    subject: str, ours: Sequence[float], peer: str, its: Sequence[float], limit: float
+    subject: str, ours: Sequence[float], peer: str, its: Sequence[float], limit: float | None
 ) -> Row:
     """The ratio of two medians, from measurements that took turns."""
     seconds, peer_seconds = statistics.median(ours), statistics.median(its)
     beside = f"{seconds / peer_seconds:.2f}x {peer} ({peer_seconds:.2f} s)"
+    if limit is None:
+        return reported(subject, seconds, beside)
     return Row(subject, f"{seconds:.2f} s", beside, f"{limit:g}x", seconds <= limit * peer_seconds)
+
+
+def released_checkout() -> Path | None:
+    """The checkout of an earlier release that `H2MA_RELEASE` names, which we must not trail."""
+    return Path(name).resolve() if (name := os.environ.get("H2MA_RELEASE")) else None
 
 
 def _met(row: Row) -> str:

@@ -37,10 +37,11 @@ class Visitor:
         self._page, _, self._query = path.partition("?")
         return self._draw(BackMsg())
 
-    def click(self, label: str) -> View:
+    def choose(self, option: str) -> View:
+        """In whichever select box offers it."""
         request = BackMsg()
-        button = next(e.button for e in self.elements if e.button.label.startswith(label))
-        request.rerun_script.widget_states.widgets.add(id=button.id, trigger_value=True)
+        (box,) = (e.selectbox for e in self.elements if option in e.selectbox.options)
+        request.rerun_script.widget_states.widgets.add(id=box.id, string_value=option)
         return self._draw(request)
 
     def wait_for_jobs(self) -> View:

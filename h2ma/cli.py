@@ -9,18 +9,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from h2ma._util.errors import H2MAError, InputError
+from h2ma._util.parameters import flag
+from h2ma._util.wording import either
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.errors import H2MAError, InputError
 from h2ma.experiments.spec import PAPER, PARAMETERS, SETTING_NAMES, Experiment
-from h2ma.experiments.study import KINDS
 from h2ma.importing.choices import SWITCHES
-from h2ma.parameters import flag
-from h2ma.problems.registry import PROBLEMS
+from h2ma.testbed.registry import PROBLEMS
 from h2ma.version import __version__
-from h2ma.wording import either
 
 _OTHER_HELP = {
-    "problem": either(PROBLEMS) + ".",
+    "problem": f"{either(PROBLEMS)}; a list such as zdt1,zdt3; or all, for the paper's five.",
+    "pin": "One more series with parameters of its own, such as h2ma:gradient=analytic or "
+    "nsga2:population=40,mutation-eta=20. It may be repeated.",
     "algorithms": f"Any of {','.join(ALGORITHMS)}.",
     "reference": "The hypervolume's reference point, such as 2,11. Default: the problem's own.",
 }
@@ -41,7 +42,8 @@ def _add_settings(
         default = defaults.settings()[name]
         if name != "reference":
             text += f" Default: {default}."
-        group.add_argument(f"--{flag(name)}", metavar="VALUE", help=text)
+        action = "append" if name == "pin" else "store"
+        group.add_argument(f"--{flag(name)}", action=action, metavar="VALUE", help=text)
     parser.set_defaults(base=defaults)
 
 
@@ -50,11 +52,22 @@ def _add_computing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
 
 
+def _add_table(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the results table")
+    group.add_argument("--table", metavar="FILE", type=Path, help="write it, as .tex or .csv")
+    group.add_argument(
+        "--against", metavar="LABEL", help="the series to test against; default: H2MA, or the first"
+    )
+    group.add_argument("--indicator", metavar="NAME", help="gap (default), hypervolume or igd+")
+    group.add_argument("--at", metavar="N", help="the checkpoint, in evaluations; default: end")
+
+
 def _add_score(score: argparse.ArgumentParser) -> None:
     score.add_argument("paths", metavar="FILE", type=Path, nargs="+", help="files or folders")
     score.add_argument("--problem", metavar="NAME", required=True, help=_OTHER_HELP["problem"])
     score.add_argument("--csv", metavar="FILE|-", help="write one row per run and checkpoint")
     _add_settings(score, Experiment(), ["dimension", "reference", "landscape", "noise"])
+    _add_table(score)
     group = score.add_argument_group("how to read the files, where they do not say")
     group.add_argument("--name", help="the algorithm's name")
     group.add_argument("--evaluations", metavar="N", help="the evaluations that each run spent")
@@ -63,6 +76,9 @@ def _add_score(score: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--ignore", action="append", metavar="COLUMNS", help="pool the rows across these columns"
+    )
+    group.add_argument(
+        "--parts", action="append", help="roles for the parts of the paths: 1=algorithm,2=run"
     )
     for name, switch in SWITCHES.items():
         options = ["auto", *switch.options]
@@ -73,7 +89,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="h2ma", description="H2MA and the reproduction of its paper.")
     parser.add_argument("--version", action="version", version=f"h2ma {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    across_problems = [name for name in SETTING_NAMES if name not in ("problem", "reference")]
+    across_problems = [
+        name for name in SETTING_NAMES if name not in ("problem", "reference", "pin")
+    ]
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -82,10 +100,11 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("--port", metavar="N", help="default: the first free one from 8501")
     app.add_argument("--address", help="the address to listen on; default: 127.0.0.1")
 
-    run = command("run", "run an experiment, and print its summary")
+    run = command("run", "run an experiment, and print its results table")
     _add_settings(run, Experiment())
     _add_computing(run)
-    run.add_argument("--study", choices=[kind for kind in KINDS if kind != "sweep"])
+    _add_table(run)
+    run.add_argument("--study", metavar="NAME", help="gradients, claims, fairness or landscapes")
     run.add_argument("--sweep", metavar="SETTING", help="vary this setting")
     run.add_argument("--values", help="the sweep's values, such as '10;30;100'")
     run.add_argument("--csv", metavar="FILE|-", help="write one row per run and checkpoint")

@@ -2,15 +2,11 @@
 
 import streamlit as st
 
-from h2ma.content import captions, whole
-from h2ma.dashboard import controls, display, memo, share, shell
-from h2ma.dashboard.relevance import OPENED_BUNDLE
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma.dashboard import controls, display, opened_bundle, share, shell
 from h2ma.experiments.spec import Experiment
-from h2ma.sharing import bundle, recipes
+from h2ma.limits import limits
 
-_REFUSAL, _FILE = "bundle-refusal", "bundle-file"
+_REFUSALS, _FILE = "bundle-refusals", "bundle-file"
 
 
 def render(experiment: Experiment) -> None:
@@ -23,29 +19,16 @@ def render(experiment: Experiment) -> None:
         on_change=controls.queued(_open),
         max_upload_size=limits.UPLOAD.value,
     )
-    if refusal := st.session_state.get(_REFUSAL):
+    for refusal in st.session_state.get(_REFUSALS, []):
         st.error(display.literal(refusal))
-    if OPENED_BUNDLE not in st.session_state:
-        return
-    identity, name, results = st.session_state[OPENED_BUNDLE]
-    st.header(whole.title(results.study), anchor=False)
-    st.caption(display.literal(f"{name} · {captions.study_scope(results.study)}"))
-    share.check(results, identity)
-    share.downloads(results)
-    st.code(recipes.command(results.study), language="bash", wrap_lines=True)
-    controls.button(
-        "Close this bundle", lambda: st.session_state.pop(OPENED_BUNDLE, None), type="tertiary"
-    )
-    display.blocks(memo.private().get(identity, lambda: whole.everything(results)))
+    if opened_bundle.is_open():
+        opened_bundle.show()
 
 
 def _open() -> None:
-    st.session_state.pop(_REFUSAL, None)
-    if file := st.session_state.get(_FILE):
-        try:
-            st.session_state[OPENED_BUNDLE] = file.file_id, file.name, bundle.read(file.getvalue())
-        except InputError as error:
-            st.session_state[_REFUSAL] = f"{file.name}: {error}"
+    file = st.session_state.get(_FILE)
+    refusals = opened_bundle.take(file.file_id, file.name, file.getvalue()) if file else []
+    st.session_state[_REFUSALS] = refusals
 
 
 shell.show(render)

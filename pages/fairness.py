@@ -7,29 +7,38 @@ from h2ma.content.blocks import Heading, Text
 from h2ma.dashboard import display, live, memo, relevance, shell
 from h2ma.dashboard import landscape_map as map_display
 from h2ma.dashboard.state import visit
-from h2ma.experiments.conditions import MAP_RUNS
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import Study
+from h2ma.paper.conditions import MAP_RUNS
+from h2ma.paper.studies import preset
 
-_PARTS = (
-    "The sidebar applies to the five checks of the set-up. The map always has the paper's "
-    f"settings and {MAP_RUNS} runs."
-)
+_MAP_SCOPE = f"The map always has the paper's settings and {MAP_RUNS} runs."
 
 
 def render(experiment: Experiment) -> None:
-    view = live.open_page("Is the comparison fair?", Study("fairness", experiment))
-    view.actions.caption(_PARTS, width="content")
-    first, second = (st.container(gap="xsmall") for _ in range(2))
+    view = live.open_page(
+        "Is the comparison fair?", preset("fairness", experiment), counts_runs=False
+    )
     # The map ignores the sidebar, so a visitor who changed a setting sees the checks first.
-    checks, the_map = (first, second) if relevance.leaves_the_paper(visit()) else (second, first)
-    with the_map:
-        display.blocks([Heading(landscape_map.TITLE), Text(landscape_map.PURPOSE, "aside")])
+    if relevance.leaves_the_paper(visit()):
+        _checks(view)
+        display.blocks([Heading(landscape_map.TITLE)])
+        _map()
+    else:
+        _map()
+        display.blocks([Heading(fairness.TITLE)])
+        _checks(view)
+
+
+def _map() -> None:
+    with st.container(key="map", gap="xsmall"):
         map_display.draw(memo.shared().get("map", stored_runs.landscapes))
-    with checks:
-        display.blocks([Heading(fairness.TITLE), Text(fairness.PURPOSE, "aside")])
-        if view.results:
-            view.draw(*memo.section(fairness.questions, view.results))
+        display.blocks([Text(f"{landscape_map.PURPOSE} {_MAP_SCOPE}", "aside")])
+
+
+def _checks(view: live.View) -> None:
+    if view.results:
+        finding, chart, *rest = memo.section(fairness.questions, view.results)
+        view.draw(finding, chart, Text(fairness.PURPOSE, "aside"), *rest)
 
 
 shell.show(render)

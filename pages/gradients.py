@@ -2,29 +2,24 @@
 
 import streamlit as st
 
-from h2ma.content import gradients
+from h2ma.content import captions, gradients
 from h2ma.dashboard import display, live, memo, share, shell
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import GRADIENT_RUNS, Study
-from h2ma.problems.registry import PROBLEMS
+from h2ma.paper.studies import preset
+from h2ma.testbed.registry import PROBLEMS
 
 
 def render(experiment: Experiment) -> None:
-    entry = PROBLEMS[experiment.problem]
-    if entry.discrete:
-        with display.title("Gradients", entry.label):
+    binary = [name for name in experiment.problems if PROBLEMS[name].discrete]
+    if len(binary) < len(experiment.problems):
+        view = live.open_page("Gradients", preset("gradients", experiment))
+        if view.results:
+            view.draw(*memo.section(gradients.comparison, view.results))
+    else:
+        with display.title("Gradients", captions.problems_text(binary)):
             share.control()
-        st.info(f"{entry.label} is binary, so H2MA uses hill climbing there, and no gradient.")
-        return
-    view = live.open_page("Gradients", Study("gradients", experiment))
-    if view.results:
-        view.draw(*memo.section(gradients.comparison, view.results))
-    st.caption(
-        "Numeric gradients are forward differences. Analytic gradients come with the objective "
-        "values and cost no evaluation. Where H2MA is not deterministic, each figure is the median "
-        f"of up to {GRADIENT_RUNS} runs. The paper's five problems are drawn together, and any "
-        "other problem alone."
-    )
+    for label in (PROBLEMS[name].label for name in binary):
+        st.info(f"{label} is binary, so H2MA uses hill climbing there, and no gradient.")
 
 
 shell.show(render)

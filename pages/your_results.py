@@ -1,38 +1,43 @@
 """The page that takes a researcher's own results."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
 
-from h2ma.content import captions, cautions, convergence
-from h2ma.content.blocks import Text
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, sentence
+from h2ma.content import captions, cautions, own_results, results_table
+from h2ma.content.blocks import Table, Text
 from h2ma.content.verdicts import Destination
-from h2ma.dashboard import controls, display, memo, share, shell, uploads
+from h2ma.dashboard import controls, display, example, memo, opened_bundle, share, shell, uploads
 from h2ma.dashboard.routes import ROUTES
-from h2ma.dashboard.uploads import Upload
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma.dashboard.uploads import Outcome, Upload
 from h2ma.experiments.results import LabelledRun, Results
-from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import Study
+from h2ma.experiments.spec import Experiment, departures
 from h2ma.importing.choices import (
     MOST_EVALUATIONS,
     OPTIONAL_ROLES,
+    PART_ROLES,
     SWITCHES,
-    OtherSetting,
+    Choices,
+    LeftOut,
+    NoProblem,
+    Remedy,
     Unclear,
 )
-from h2ma.importing.points import DEFAULT_NAME
+from h2ma.importing.names import label_key
+from h2ma.importing.paths import Part
 from h2ma.importing.reading import reference_to
 from h2ma.importing.scored import Imported
 from h2ma.importing.table import numbered
-from h2ma.problems.landscapes import LANDSCAPE
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import counted, sentence
+from h2ma.limits import limits
+from h2ma.testbed.landscapes import LANDSCAPE
+from h2ma.testbed.registry import PROBLEMS
 
 _SWITCH_LABELS = {
     "rows": ("Rows are", "Single evaluations", "Snapshots", "Final sets"),
@@ -43,20 +48,21 @@ _SWITCH_LABELS = {
     "files": ("Files are", "Runs", "Algorithms", "Generations"),
     "true_front": ("Reference front", "Leave out", "Score as a run"),
 }
-_READING_COLUMNS = {
-    "use": st.column_config.CheckboxColumn("Use", width=70),
-    "file": st.column_config.TextColumn("File", disabled=True),
-    "algorithm": st.column_config.TextColumn("Algorithm", max_chars=200),
+_SERIES_COLUMNS = {
+    "use": st.column_config.CheckboxColumn("Use", width=60),
+    "name": st.column_config.TextColumn("Name", max_chars=200),
+    "on": st.column_config.TextColumn("Problems", disabled=True),
     "runs": st.column_config.NumberColumn("Runs", disabled=True),
-    "objectives": st.column_config.TextColumn("Objective columns", max_chars=200),
     "evaluations": st.column_config.NumberColumn(
         "Evaluations", min_value=1, max_value=MOST_EVALUATIONS, step=1, format="localized"
     ),
-    "reasons": st.column_config.TextColumn("How it was read", disabled=True),
 }
+_ROLE_LABELS = {role: role.capitalize() for role in PART_ROLES} | {"ignore": "Leave out"}
+_SCORING, _NOT_SCORING = ("reference", "landscape", "noise"), ("budget", "gradient", "runs")
+_REFUSALS, _PICKERS = "upload-refusals", "pickers"
 _BY_NAME, _UNUSED = "By its name", "None"
-_WIDTH = 170
-_MOST_SHOWN = 4
+_WIDTH, _ROLE_WIDTH = 170, 140
+_MOST_SHOWN, _MOST_VALUES = 4, 12
 _TEMPLATE = (
     "algorithm,problem,run,evaluations,f1,f2\n"
     "Example,zdt1,1,10000,0.1,1.2\nExample,zdt1,1,10000,0.8,0.6\n"
@@ -70,115 +76,231 @@ _FORMATS = """
   pandas, R and Optuna write them.
 - **Bare points**: moocore or PISA text, with runs separated by empty or `#` lines; NumPy's `.npy`;
   and lists, tuples or arrays as Python prints them.
-- **jMetal's** `FUN` files, added together, with their `VAR` files for the P-distance.
+- **jMetal's** folders or `FUN` files, with their `VAR` files for the P-distance.
+- **MATLAB**: matrices in `.mat` files, and **PlatEMO's** results.
 - **MOEAFramework** sets and runtime files, and the populations of **Deb's NSGA-II**.
-- **IOHprofiler**: a zip of its folders, or a `.dat` file with or without its JSON index.
-- **h2ma's own** logs and bundles.
+- **IOHprofiler**: its folders, or a `.dat` file with or without its JSON index.
+- **h2ma's own** logs and bundles. A bundle is opened, so that you can verify it or score its runs.
 
-Any of them may be packed with gzip, xz, bzip2, zip or tar.
+Any of them may be packed with gzip, xz, bzip2, zip or tar. Files are runs of one series only if
+their paths differ in nothing but a run's number or time.
 """
 
 
 def render(experiment: Experiment) -> None:
-    with display.title("Your results", captions.problem_title(experiment.problem)):
+    with display.title("Your results", captions.scope(experiment, without=_NOT_SCORING)):
         share.control()
-    # A new key empties the picker, since the files that it took are listed below.
-    key = f"files-{st.session_state.get('pickers', 0)}"
-    st.file_uploader(
-        f"Objective vectors on {PROBLEMS[experiment.problem].label} at n = {experiment.dimension}. "
-        "They stay private to you, until you reload or close this tab.",
-        accept_multiple_files=True,
-        key=key,
-        on_change=controls.queued(partial(_take, key, experiment)),
-        max_upload_size=limits.UPLOAD.value,
-    )
-    for refusal in st.session_state.get("upload-refusals", []):
-        st.error(display.literal(refusal))
-    for upload in reversed(uploads.all_uploads()):
-        with st.container(border=True, gap="xsmall"):
-            _card(upload, experiment)
-    if runs := uploads.imported(experiment).runs:
-        alone = Results(Study("comparison", experiment), {}, runs)
-        display.blocks(memo.private().get(alone.imported, lambda: convergence.tables(alone)))
-        _links(runs, experiment)
-    elif not uploads.all_uploads():
-        st.markdown(
-            "Add your algorithm's results to score them, and to see them beside ours in "
-            "Convergence, Fronts, the report and the bundle. A table with columns `f1` and `f2` "
-            "will do, and so will the files of most tools."
-        )
+    if not uploads.all_uploads() and not opened_bundle.is_open():
+        st.markdown("Score your algorithm's points, and see them beside ours.")
+    _pickers(experiment)
+    if opened_bundle.is_open():
+        opened_bundle.show(score=partial(_score_bundle, experiment))
+    else:
+        _uploads(experiment)
+        _help(experiment)
+
+
+def _uploads(experiment: Experiment) -> None:
+    # What waits for the visitor comes before the chart, and what is settled after it.
+    waiting, shown, scored = st.container(), st.container(), st.container()
+    for upload, outcome, taken in reversed(list(uploads.outcomes(experiment))):
+        place = scored if isinstance(outcome.result, Imported) else waiting
+        with place.container(border=True, gap="xsmall"):
+            _card(upload, outcome, taken, experiment)
+    imported = uploads.imported(experiment)
+    if imported.runs:
+        with shown:
+            _results(imported.runs, experiment)
+    elif any(isinstance(own.result, Imported) for _, own, _ in uploads.outcomes(experiment)):
+        waiting.error(display.literal(imported.warnings[-1]))  # they cannot be joined
+
+
+def _help(experiment: Experiment) -> None:
     with st.expander("Formats that are read"):
         st.markdown(_FORMATS)
         display.download("Table template", _TEMPLATE, "template.csv", "text/csv")
-    st.caption("From a terminal:")
-    flags = f"--problem {experiment.problem} --dimension {experiment.dimension}"
-    if experiment.landscape != LANDSCAPE.default:
-        flags += f" --landscape {experiment.landscape}"
-    st.code(f"h2ma score FILE {flags}", language="bash", wrap_lines=True)
+    st.caption("Files stay private to you, until you reload or close this tab. From a terminal:")
+    settings = experiment.settings()
+    names = ["problem", "dimension", *(n for n in departures(experiment) if n in _SCORING)]
+    flags = " ".join(f"--{name} {settings[name]}" for name in names)
+    st.code(f"h2ma score FOLDER {flags}", language="bash", wrap_lines=True)
+
+
+def _pickers(experiment: Experiment) -> None:
+    files, folder, sample = st.columns([2, 2, 1], vertical_alignment="bottom")
+    with files:
+        _picker("Files, a zip or a bundle", True, experiment)
+    with folder:
+        _picker("A folder, with its paths", "directory", experiment)
+    if not any(upload.about for upload in uploads.all_uploads()):
+        with sample:
+            controls.button("Try an example", _add_example, icon=":material/science:")
+    for refusal in st.session_state.get(_REFUSALS, []):
+        st.error(display.literal(refusal))
+
+
+def _results(runs: list[LabelledRun], experiment: Experiment) -> None:
+    alone = own_results.alone(uploads.each_problem(experiment), runs)
+    finding, *charts = memo.section(own_results.overview, alone)
+    with st.container(key="results-finding"):
+        display.blocks([finding])
+    _links(runs, experiment)
+    display.blocks([*charts, *memo.section(_tables, alone)])
+
+
+def _tables(alone: Results) -> tuple[Table, Table]:
+    return results_table.tables(alone, prefix="own-")  # an opened bundle has tables too
 
 
 def _links(runs: list[LabelledRun], experiment: Experiment) -> None:
-    ends = {run.algorithm: run.record.last_checkpoint for run in runs}
+    ends = {run.record.last_checkpoint for run in runs}
+    wider = [
+        upload.fitting(experiment, outcome)
+        for upload, outcome, _ in uploads.outcomes(experiment)
+        if isinstance(outcome.result, Imported)
+    ]
     with st.container(horizontal=True):
+        for fitting in dict.fromkeys(wider):
+            _offer_settings(fitting, experiment)
         for route in (ROUTES["convergence"], ROUTES["fronts"]):
             controls.page_link(route, f"See them in {route.title}", ":material/show_chart:")
-        for end in sorted(set(ends.values()) - {experiment.budget})[:_MOST_SHOWN]:
+        for end in sorted(ends - {experiment.budget})[:_MOST_SHOWN]:
             with suppress(InputError):  # no experiment can have that budget
                 view = Destination("convergence", experiment.changed(budget=end), {})
                 label = f"Compare at {counted(end, 'evaluation')}"
                 controls.page_link(ROUTES["convergence"], label, ":material/balance:", view)
 
 
+def _offer_settings(fitting: Experiment, experiment: Experiment) -> bool:
+    """A link, since no page changes the sidebar by itself. Returns whether there is one."""
+    if fitting == experiment:
+        return False
+    scope = captions.scope(fitting, without=_NOT_SCORING).replace(" · ", ", ")
+    view = Destination("your_results", fitting, {})
+    controls.page_link(ROUTES["your_results"], f"Show {scope}", ":material/tune:", view)
+    return True
+
+
+def _picker(label: str, accepts: Literal[True, "directory"], experiment: Experiment) -> None:
+    # A new key empties the picker, since the files that it took are listed below.
+    key = f"files-{accepts}-{st.session_state.get(_PICKERS, 0)}"
+    st.file_uploader(
+        label,
+        accept_multiple_files=accepts,
+        key=key,
+        on_change=controls.queued(partial(_take, key, experiment)),
+        max_upload_size=limits.UPLOAD.value,
+    )
+
+
 def _take(key: str, experiment: Experiment) -> None:
-    files = [(file.name, file.getvalue()) for file in st.session_state.get(key, [])]
-    st.session_state["upload-refusals"] = uploads.add(files, experiment)
-    st.session_state["pickers"] = st.session_state.get("pickers", 0) + 1
+    """A bundle that comes alone is opened. Anything else is scored."""
+    given = st.session_state.get(key) or []
+    files = [(file.name, file.getvalue()) for file in given]
+    if len(files) == 1 and opened_bundle.is_bundle(files[0][1]):
+        st.session_state[_REFUSALS] = opened_bundle.take(given[0].file_id, *files[0])
+    else:
+        opened_bundle.close()
+        st.session_state[_REFUSALS] = uploads.add(files, experiment)
+    st.session_state[_PICKERS] = st.session_state.get(_PICKERS, 0) + 1
 
 
-def _card(upload: Upload, experiment: Experiment) -> None:
-    rows, result = upload.outcome(experiment)
+def _score_bundle(experiment: Experiment) -> None:
+    st.session_state[_REFUSALS] = uploads.add([opened_bundle.file()], experiment)
+    if not st.session_state[_REFUSALS]:
+        opened_bundle.close()
+
+
+def _add_example() -> None:
+    opened_bundle.close()
+    st.session_state[_REFUSALS] = example.add()
+
+
+def _card(upload: Upload, outcome: Outcome, taken: frozenset[str], experiment: Experiment) -> None:
+    result = outcome.result
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{display.literal(upload.title)}**", width="stretch")
         remove = partial(uploads.all_uploads().remove, upload)
         controls.button("Remove", remove, key=f"upload-{upload.number}-remove", type="tertiary")
-    if rows:
-        _reading_table(upload, rows)
+    if upload.about:
+        st.caption(upload.about)
+    _roles(upload, outcome.parts)
+    if outcome.series:
+        _series_table(upload, outcome.series)
+    for name in dict.fromkeys(row["name"] for row in outcome.series.values() if row["use"]):
+        if label_key(name) in taken:
+            st.info(display.literal(f"These runs join the series {name} of an earlier upload."))
     notes = _show_scored(upload, result) if isinstance(result, Imported) else []
-    has_remedies = isinstance(result, InputError) and _show_error(upload, result)
+    has_remedies = isinstance(result, InputError) and _show_error(
+        upload, result, outcome.failed, experiment
+    )
+    if isinstance(result, InputError):
+        has_remedies |= _offer_settings(upload.fitting(experiment, outcome), experiment)
     is_stuck = isinstance(result, InputError) and not has_remedies
     with st.expander("Notes, and more ways to read it", expanded=is_stuck):
         display.blocks(notes)
         _settings(upload)
-        _column_picker(upload, PROBLEMS[experiment.problem].objectives)
+        _column_picker(upload, max(PROBLEMS[name].objectives for name in experiment.problems))
+        _file_picker(upload)
 
 
-def _reading_table(upload: Upload, rows: list[dict[str, Any]]) -> None:
+def _roles(upload: Upload, parts: Sequence[Part]) -> None:
+    """One path stands for all, with a choice for each of its parts."""
+    if not parts:
+        return
+    shown = max(upload.sources, key=lambda source: sum(source in part.tokens for part in parts))
+    st.caption(f"The parts of paths such as {display.literal(str(shown.path))}")
+    with st.container(horizontal=True):
+        for number, part in enumerate(parts, 1):
+            values = list(dict.fromkeys(filter(None, [part.at(shown), *part.values])))
+            others = ", ".join(values[:_MOST_VALUES]) + (", …" if values[_MOST_VALUES:] else "")
+            controls.selectbox(
+                display.literal(values[0][:30]),
+                PART_ROLES,
+                format_func=_ROLE_LABELS.__getitem__,
+                help=display.literal(others) if values[1:] else None,
+                width=_ROLE_WIDTH,
+                **controls.bound(
+                    f"upload-{upload.number}-part-{number}",
+                    part.role,
+                    partial(_give_role, upload, number),
+                ),
+            )
+
+
+def _give_role(upload: Upload, number: int, role: str) -> None:
+    upload.choices = upload.choices.merged(Choices(parts=((number, role),)))
+
+
+def _series_table(upload: Upload, series: Mapping[str, dict[str, Any]]) -> None:
     # The key changes with the choices, so that the table shows the new reading and no stale edit.
-    key = f"upload-{upload.number}-reading-{hash(upload.choices)}"
+    key = f"upload-{upload.number}-series-{hash((upload.key, *series))}"
 
     def correct() -> None:
         for position, cells in st.session_state[key]["edited_rows"].items():
-            upload.correct(int(position), **cells)
+            upload.edit(list(series)[int(position)], **cells)
 
-    st.caption(
-        "Double-click a cell to correct it. Give objective columns by name or position, such as "
-        "4, 5. A file's own evaluation counts always hold."
-    )
+    rows = pd.DataFrame(series.values(), columns=list(_SERIES_COLUMNS))
     st.data_editor(
-        pd.DataFrame(rows).astype({"evaluations": "Int64"}),
-        column_config=_READING_COLUMNS,
+        rows.assign(on=rows["on"].map(", ".join)).astype({"evaluations": "Int64"}),
+        column_config=_SERIES_COLUMNS,
         hide_index=True,
-        height="auto" if len(rows) <= 6 else 250,
+        height="auto" if len(rows) <= 8 else 320,
         placeholder="not stated",
         key=key,
         on_change=controls.queued(correct),
+    )
+    st.caption(
+        "Double-click a cell to change it. Series of one name become one, which adds seeds to an "
+        "earlier upload. A file's own evaluation counts always hold."
     )
 
 
 def _show_scored(upload: Upload, imported: Imported) -> list[Text]:
     """Returns what is left for the folded notes."""
-    algorithms = len({run.algorithm for run in imported.runs})
-    st.markdown("  \n".join(map(display.literal, imported.readings[:algorithms])))
+    series = len({run.label for run in imported.runs})
+    said = imported.readings[:series] if series <= _MOST_SHOWN else []
+    st.markdown("  \n".join(map(display.literal, said)))
     caveats_first = sorted(imported.warnings, key=lambda text: not cautions.caveats([text]))
     warnings = [Text(warning, "warning") for warning in caveats_first]
     display.blocks(warnings[:_MOST_SHOWN])
@@ -193,20 +315,30 @@ def _show_scored(upload: Upload, imported: Imported) -> list[Text]:
             placeholder="such as 6000",
             **_choice(upload, "evaluations", width=260),
         )
-    return warnings[_MOST_SHOWN:] + [Text(note, "aside") for note in imported.notes]
+    notes = [Text(note, "aside") for note in (*imported.readings[len(said) :], *imported.notes)]
+    return warnings[_MOST_SHOWN:] + notes
 
 
-def _show_error(upload: Upload, error: InputError) -> bool:
+def _show_error(
+    upload: Upload, error: InputError, failed: Sequence[str], experiment: Experiment
+) -> bool:
     """Returns whether it offers ways on."""
-    if isinstance(error, OtherSetting):
+    if isinstance(error, LeftOut):
         st.warning(display.literal(f"Left out. {error}"))
     else:
         st.error(display.literal(str(error)))
     remedies = error.remedies if isinstance(error, Unclear) else ()
+    if isinstance(error, NoProblem):
+        ways = ((PROBLEMS[name].label, Choices(problem=name)) for name in experiment.problems)
+        remedies = tuple(Remedy(f"It is for {label}", choices) for label, choices in ways)
     with st.container(horizontal=True):
         for i, (action, choices) in enumerate(remedies):
             adopt = partial(setattr, upload, "choices", upload.choices.merged(choices))
             controls.button(display.literal(action), adopt, key=f"upload-{upload.number}-{i}")
+        if failed and len(failed) < len(upload.sources):
+            skip = partial(setattr, upload, "without", (*upload.without, *failed))
+            label = f"Leave out {counted(len(failed), 'file')}"
+            controls.button(label, skip, key=f"upload-{upload.number}-skip")
     return bool(remedies)
 
 
@@ -226,16 +358,18 @@ def _settings(upload: Upload) -> None:
         return bound | {"width": _WIDTH}
 
     with st.container(horizontal=True):
-        text = "Used where the files name no algorithm."
-        st.text_input("Name", help=text, placeholder=DEFAULT_NAME, **_choice(upload, "name"))
-        if not upload.stated.problem:
-            labels = {name: entry.label for name, entry in PROBLEMS.items()}
-            controls.selectbox(
-                "For problem", list(labels), format_func=labels.__getitem__, **field("problem")
-            )
-        if not upload.stated.dimension:
-            st.number_input("For dimension", 2, limits.DIMENSION.value, **field("dimension"))
-        if not upload.tables[0].transformations:
+        labels = {"": "As stated"} | {name: entry.label for name, entry in PROBLEMS.items()}
+        text = "Used where the files do not state their own."
+        controls.selectbox(
+            "For problem",
+            list(labels),
+            format_func=labels.__getitem__,
+            help=text,
+            **_choice(upload, "problem"),
+        )
+        most = limits.DIMENSION.value
+        st.number_input("For dimension", 2, most, help=text, **_choice(upload, "dimension"))
+        if not upload.is_bundle:
             controls.selectbox("For landscape", LANDSCAPE.words, **field("landscape"))
             st.number_input("For noise", 0.0, 1.0, format="%g", **field("noise"))
         for name, switch in SWITCHES.items():
@@ -251,7 +385,7 @@ def _settings(upload: Upload) -> None:
 
 
 def _column_picker(upload: Upload, objectives: int) -> None:
-    chosen, table = dict(upload.choices.columns), upload.tables[0]
+    chosen, table = dict(upload.choices.columns), upload.sources[0].table
 
     def give(role: str, choice: str) -> None:
         others = [pair for pair in upload.choices.columns if pair[0] != role]
@@ -282,6 +416,19 @@ def _column_picker(upload: Upload, objectives: int) -> None:
             lambda columns: _choose(upload, "ignore", tuple(columns)),
         ),
     )
+
+
+def _file_picker(upload: Upload) -> None:
+    if len(paths := list(dict.fromkeys(str(source.path) for source in upload.sources))) > 1:
+        controls.multiselect(
+            "Files to leave out",
+            paths,
+            **controls.bound(
+                f"upload-{upload.number}-without",
+                list(upload.without),
+                lambda chosen: setattr(upload, "without", tuple(chosen)),
+            ),
+        )
 
 
 shell.show(render)

@@ -1,18 +1,19 @@
 import time
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import psutil
 import pytest
 
 import h2ma
+from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.experiments.compute import compute
 from h2ma.experiments.results import Results
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import Study
+from h2ma.paper.studies import preset
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -21,6 +22,7 @@ needs_pygmo = pytest.mark.skipif(not HAS_PYGMO, reason="pygmo is not installed")
 
 BASELINES = [
     pytest.param(h2ma.NSGA2(population=20), id="nsga2", marks=needs_pygmo),
+    pytest.param(h2ma.NSGA2(population=20, built_in=True), id="nsga2-built-in"),
     pytest.param(h2ma.SPEA2(population=20), id="spea2"),
     pytest.param(h2ma.SMSEMOA(population=20), id="sms1"),
     pytest.param(h2ma.SMSEMOA("domination_count", population=20), id="sms2"),
@@ -30,7 +32,7 @@ SMALL = Experiment().changed(dimension=4, budget=400, runs=3, algorithms="h2ma,s
 
 
 def computed(study, imported=()):
-    study = Study("comparison", study) if isinstance(study, Experiment) else study
+    study = preset("comparison", study) if isinstance(study, Experiment) else study
     records = {}
     for spec in study.run_specs:
         first = records.get(spec._replace(seed=study.experiment.seed))
@@ -38,9 +40,23 @@ def computed(study, imported=()):
     return Results(study, records, imported)
 
 
+@cache
+def made_elsewhere():
+    """A form, H2MA's run as another processor might have made it, and the run as it goes here.
+
+    A step that is changed in its last digits has the effect of other rounding.
+    """
+    form = SMALL.changed(problem="zdt3", dimension=8, budget=3000)
+    here = compute(form.run_spec("h2ma", 0))
+    steps = (1e-8 * (1 + 1e-7 * k) for k in range(1, 40))
+    others = (compute(form.changed(fd_step=step).run_spec("h2ma", 0)) for step in steps)
+    gap = here.final("hypervolume_gap")
+    return form, next(r for r in others if abs(r.final("hypervolume_gap") / gap - 1) > 0.01), here
+
+
 def in_plotly(figure):
     """Raises ValueError for a property or a value that Plotly does not know."""
-    return go.Figure(figure.data, figure.layout)
+    return figure.plotly
 
 
 def same_tables(one, other):
@@ -55,11 +71,12 @@ def central_differences(function, x, step=1e-6):
 
 
 def wait_until(condition, seconds=120):
-    """The limit only keeps a fault from hanging the suite."""
+    """Gives the condition's first true value. The limit only keeps a fault from hanging a test."""
     deadline = time.monotonic() + seconds
-    while not condition():
+    while not (value := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
+    return value
 
 
 def is_gone(process):
@@ -67,6 +84,21 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def is_at_rest(process):
+    try:
+        return process.cpu_percent(0.3) < 5 and process.status() != psutil.STATUS_RUNNING
+    except psutil.NoSuchProcess:
+        return True
+
+
+def label_of(algorithm):
+    return ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
+
+
+def specs_of(experiment):
+    return preset("comparison", experiment).run_specs
 
 
 def made_up_traces(**gaps):
@@ -79,7 +111,13 @@ def made_up_traces(**gaps):
     ]
     names = "algorithm seed evaluations hypervolume hypervolume_gap p_distance worst_p_distance"
     return pd.DataFrame(rows, columns=[*names.split(), "igd_plus"]).assign(
-        variant="main", problem="zdt1", deterministic=False, points=5, between_pieces=0
+        label=lambda table: table["algorithm"].map(label_of),
+        choice="",
+        variant="main",
+        problem="zdt1",
+        deterministic=False,
+        points=5,
+        between_pieces=0,
     )
 
 

@@ -2,18 +2,19 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import pytest
 
 import h2ma
-from h2ma.experiments import limits
+from h2ma._util.parameters import flag
 from h2ma.experiments.spec import SETTING_NAMES
-from h2ma.parameters import flag
+from h2ma.limits import limits
 from tests.support import HAS_PYGMO, ROOT
 
 LAYERS = (
-    "commands dashboard sharing content figures analysis importing running storage experiments "
-    "algorithms indicators problems"
+    "comparing commands dashboard sharing content figures paper analysis importing "
+    "running storage experiments algorithms indicators testbed problem limits _util"
 )
 
 
@@ -31,10 +32,21 @@ def test_imports_point_only_downwards(layer):
     if layer != "dashboard":
         forbidden.append("streamlit")
     if layer == "algorithms":
-        forbidden += ["h2ma.problems.registry", "h2ma.problems.benchmark"]
+        forbidden.append("h2ma.testbed")
     found = {name for path in (ROOT / "h2ma" / layer).rglob("*.py") for name in imports(path)}
     assert found
     assert not [name for name in found if name.startswith(tuple(forbidden))]
+
+
+def test_no_modules_import_each_other():
+    paths = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in ROOT.glob("h2ma/**/*.py")
+    }
+    graph = {
+        module: {n for name in imports(path) for n in (name, name.rpartition(".")[0]) if n in paths}
+        for module, path in paths.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) == set(paths)  # raises for a cycle
 
 
 def test_no_file_imports_streamlits_internals():

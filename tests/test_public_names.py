@@ -8,7 +8,7 @@ import re
 import pytest
 
 import h2ma
-from h2ma.parameters import parameters_of
+from h2ma._util.parameters import parameters_of
 
 NAMES = [name for name in h2ma.__all__ if name != "__version__"]
 

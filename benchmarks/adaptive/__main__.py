@@ -5,9 +5,11 @@ from pathlib import Path
 
 from benchmarks.adaptive.plot import plot
 from benchmarks.adaptive.runs import Runs
-from benchmarks.adaptive.tables import bbob, constraints, designs, families, own, speed, wins
+from benchmarks.adaptive.tables import bbob, constraints, designs, families, own, small, speed, wins
 
-SECTIONS = {s.__name__: s for s in (designs, constraints, bbob, plot, wins, families, own, speed)}
+SECTIONS = {
+    s.__name__: s for s in (designs, small, constraints, bbob, plot, wins, families, own, speed)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.adaptive", description=__doc__)

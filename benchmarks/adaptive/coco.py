@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import h2ma
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
 
 FUNCTIONS = range(1, 56)
 # Each function pairs two of ten; Rastrigin, Schaffer's F7 and Gallagher's peaks are 6, 7 and 9.
@@ -19,13 +19,18 @@ IS_RUGGED = [bool({6, 7, 9} & set(pair)) for pair in combinations_with_replaceme
 # The suite's 58 precisions: distances to the best hypervolume known, in normalised objectives.
 TARGETS = np.concatenate([-np.logspace(-4, -5, 6), [0], np.logspace(-5, 0, 51)])
 
-cocoex = import_module("cocoex")
-cocoex.log_level("error")
+
+@cache
+def _cocoex() -> Any:
+    """Only these tables need it, and it comes with the `benchmarks` extra."""
+    library = import_module("cocoex")
+    library.log_level("error")
+    return library
 
 
 @cache
 def _suite(dimension: int, instance: int) -> Any:
-    return cocoex.Suite("bbob-biobj", f"instances: {instance}", f"dimensions: {dimension}")
+    return _cocoex().Suite("bbob-biobj", f"instances: {instance}", f"dimensions: {dimension}")
 
 
 def problem(function: int, dimension: int, instance: int) -> h2ma.Problem:
@@ -39,7 +44,7 @@ def problem(function: int, dimension: int, instance: int) -> h2ma.Problem:
 def precision(function: int, dimension: int, instance: int, x: Array) -> float:
     """What the logger reports once it has seen these points."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        observer = cocoex.Observer("bbob-biobj", "log_nondominated: none")
+        observer = _cocoex().Observer("bbob-biobj", "log_nondominated: none")
         source = _suite(dimension, instance).get_problem(function - 1, observer)
         for point in x:
             source(point)

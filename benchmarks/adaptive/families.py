@@ -8,7 +8,7 @@ import pygmo
 from pymoo.problems import get_problem
 
 import h2ma
-from h2ma.problems.adapters import as_problem
+from h2ma.problem.adapters import as_problem
 
 # DTLZ1 and DTLZ3 have so many local fronts that a near reference point would score most runs 0.
 _DTLZ_REFERENCES = {1: [50] * 3, 3: [100] * 3, 4: [2] * 3, 5: [2] * 3, 7: [2, 2, 12]}

@@ -13,9 +13,9 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 import h2ma
+from h2ma._util.arrays import Array
 from h2ma.algorithms.minimize import Run
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
 from h2ma.indicators.sets import non_dominated
 
 Solutions = tuple[Array, Array]
@@ -106,13 +106,23 @@ def como(kernels: int) -> Peer:
 
 
 def tpe(*, multivariate: bool) -> Peer:
+    setting = "multivariate" if multivariate else "independent"
+    return _optuna("TPE", setting, multivariate=multivariate)
+
+
+def gp() -> Peer:
+    """Optuna's Gaussian process sampler, told that there is no noise. It needs PyTorch."""
+    return _optuna("GP", "no noise", deterministic_objective=True)
+
+
+def _optuna(name: str, setting: str, **options: bool) -> Peer:
     def search(objectives: int, problem: h2ma.Problem, budget: int, seed: int) -> None:
         optuna = import_module("optuna")
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         box = list(enumerate(zip(problem.lower, problem.upper, strict=True)))
         names = [f"x{i}" for i, _ in box]
         space = {names[i]: optuna.distributions.FloatDistribution(*ends) for i, ends in box}
-        sampler = optuna.samplers.TPESampler(seed=seed, multivariate=multivariate)
+        sampler = getattr(optuna.samplers, f"{name}Sampler")(seed=seed, **options)
         study = optuna.create_study(directions=["minimize"] * objectives, sampler=sampler)
         for _ in range(budget):
             trial = study.ask(space)
@@ -122,7 +132,7 @@ def tpe(*, multivariate: bool) -> Peer:
         objectives = len(problem.evaluate(problem.upper))  # not shown to the sampler
         return _recorded(partial(search, objectives), problem, budget, seed)
 
-    return Peer("TPE", "multivariate" if multivariate else "independent", version("optuna"), run)
+    return Peer(name, setting, version("optuna"), run)
 
 
 def pymoo_nsga2(population: int) -> Peer:

@@ -10,7 +10,7 @@ import numpy as np
 import h2ma
 from benchmarks.adaptive.peers import Peer, Solutions
 from h2ma.algorithms.minimize import Run
-from h2ma.problems.adapters import as_problem
+from h2ma.problem.adapters import as_problem
 
 
 def _returned(problem: Any, budgets: Sequence[int], seed: int) -> list[Solutions]:

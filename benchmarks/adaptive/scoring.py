@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.subset import best_subset
 from h2ma.algorithms.scaling import spread
-from h2ma.arrays import Array
 from h2ma.indicators.sets import hypervolume
 
 EQUAL_SIZE = 100

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 from functools import cache
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from benchmarks.adaptive import coco
 from benchmarks.adaptive.constrained import CONSTRAINED, TUNING_CONSTRAINED, constrained
 from benchmarks.adaptive.engineering import DESIGNS, TUNING_DESIGNS, design
 from benchmarks.adaptive.families import FAMILIES
-from benchmarks.adaptive.peers import PAPER, Peer, baseline, como, pymoo_nsga2, tpe
+from benchmarks.adaptive.peers import PAPER, Peer, baseline, como, gp, pymoo_nsga2, tpe
 from benchmarks.adaptive.runs import Runs
 from benchmarks.adaptive.scoring import (
     EQUAL_SIZE,
@@ -21,14 +22,15 @@ from benchmarks.adaptive.scoring import (
     reference_of,
 )
 from benchmarks.output import gap_text, print_table
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.subset import best_subset
 from h2ma.algorithms.registry import BASELINES
-from h2ma.arrays import Array
 from h2ma.indicators.sets import hypervolume
-from h2ma.problems.registry import PROBLEMS, known_problem
+from h2ma.testbed.registry import PROBLEMS, known_problem
 
 OURS = "Adaptive H2MA"
-SEEDS = range(5)
+SEEDS, _FEW_SEEDS = range(5), range(3)
+_SMALL_DESIGNS = ("Four-bar truss", "Two-bar truss", "Disc brake", "Speed reducer")
 BUDGETS, OWN_BUDGETS = (200, 1_000, 10_000), (2_000, 20_000)
 INSTANCES, OTHER_INSTANCE = (4, 5), 6
 # Each setting with the budgets that it runs to. With few kernels COMO-CMA-ES leads early only.
@@ -66,6 +68,30 @@ def designs(runs: Runs) -> None:
     lines = [[name, *_three_decimals(row)] for name, row in zip(DESIGNS, shares, strict=True)]
     lines += [[name, *_three_decimals(shares[kind].mean(axis=0))] for name, kind in means.items()]
     print_table(["Problem", OURS, "TPE", "NSGA-II"], lines)
+
+
+def small(runs: Runs) -> None:
+    """60 evaluations against Optuna's GP sampler: the same share, and a run's processor time."""
+    if find_spec("torch") is None:
+        print("Left out, since the GP sampler needs PyTorch: pip install torch", end="\n\n")
+        return
+
+    def row(name: str, problem: h2ma.Problem) -> list[str]:
+        known = runs(baseline("nsga2", 100), name, problem, (30_000,), 0)[0][1]
+        sets, seconds = [], []
+        for peer in None, gp():
+            fresh = Runs(None)  # a kept run would take no time
+            fresh(peer, name, problem, (12,), 0)  # to import and compile
+            started = time.process_time()
+            sets.append([fresh(peer, name, problem, (60,), seed)[0][1] for seed in _FEW_SEEDS])
+            seconds.append(f"{(time.process_time() - started) / len(_FEW_SEEDS):.2f}")
+        shares = median_shares(sets, known, reference_of(known))
+        return [name, str(problem.dimension), *_three_decimals(shares), *seconds]
+
+    problems = {"Quadratics": h2ma.benchmark("quadratics", 2), "ZDT1": h2ma.zdt(1, 2)}
+    problems |= {name: design(name) for name in _SMALL_DESIGNS}
+    header = ["Problem", "n", OURS, "GP", "Our seconds", "GP's seconds"]
+    print_table(header, (row(*item) for item in problems.items()))
 
 
 def constraints(runs: Runs) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, ClassVar
 
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
 from h2ma.algorithms.randomness import Randomness
-from h2ma.arrays import Array
-from h2ma.errors import InputError
-from h2ma.problems.counter import Counter
+from h2ma.problem.counter import Counter
 
 if TYPE_CHECKING:
     from h2ma.algorithms.hybrid.steps import Step
@@ -20,6 +20,7 @@ class Search(ABC):
     steps: Sequence["Step"] = ()
     spending: Mapping[str, int] = MappingProxyType({})  # evaluations by move, where it has moves
     reference: Array | None = None  # set by a search that derives its own
+    most_solutions: int | None = None  # set by a search that was asked for so many
     takes_unit_steps = True  # it tries an integer's neighbours, however wide the bounds are
 
     @abstractmethod
@@ -32,6 +33,10 @@ class Search(ABC):
 
         Dominated, failed and infeasible ones may be among them: the run leaves those out.
         """
+
+    def best_solutions(self) -> tuple[Array, Array]:
+        """The same, or an earlier set where the search remembers a better one."""
+        return self.solutions()
 
     def warnings(self) -> list[str]:
         """After the run, any signs that the settings did not suit the problem."""

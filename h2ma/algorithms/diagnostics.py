@@ -4,23 +4,38 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from h2ma.arrays import Array
-from h2ma.problems.counter import Counter
-from h2ma.wording import counted
+from h2ma._util.arrays import Array
+from h2ma._util.wording import counted
+from h2ma.problem.counter import Counter
 
 _VAST = 1e5  # a variable's width, and its ratio to the part that the solutions use
 
 
-def diagnose(counter: Counter, x: Array, f: Array, takes_unit_steps: bool) -> Iterator[str]:
+def diagnose(
+    counter: Counter,
+    x: Array,
+    f: Array,
+    reference: Array | None,
+    hypervolume: float,
+    takes_unit_steps: bool,
+) -> Iterator[str]:
     if not len(f):
         yield _why_empty(counter)
     elif counter.reference is not None and not (f < counter.reference).all(axis=1).any():
         best = ", ".join(f"{value:.4g}" for value in f.min(axis=0))
-        reference = ", ".join(f"{value:.4g}" for value in counter.reference)
+        given = ", ".join(f"{value:.4g}" for value in counter.reference)
         yield (
-            f"No solution is better than the reference point ({reference}) in every objective, so "
+            f"No solution is better than the reference point ({given}) in every objective, so "
             f"the hypervolume is 0. The least values found are ({best}). All objectives are "
             "minimised: check their signs, the reference point and the budget."
+        )
+    elif (
+        reference is not None and not 0 < hypervolume < np.inf and (f < reference).all(axis=1).any()
+    ):
+        yield (
+            f"The hypervolume is too {'small' if hypervolume == 0 else 'large'} for a float, and "
+            f"comes out as {hypervolume:g}. The solutions' objectives reach {np.abs(f).max():.3g} "
+            "in size. Rescale them, and the reference point, to units nearer to 1."
         )
     loose = _loose_variables(counter, x)
     if takes_unit_steps and len(x):

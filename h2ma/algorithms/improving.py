@@ -6,15 +6,15 @@ from itertools import pairwise
 import moocore
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
 from h2ma.algorithms.base import Algorithm, Search
+from h2ma.algorithms.hybrid.algorithm import H2MA
 from h2ma.algorithms.hybrid.scalar_objectives import DistanceTo, HypervolumeGain
-from h2ma.algorithms.hybrid.settings import H2MA
 from h2ma.algorithms.randomness import Randomness, uniform
 from h2ma.algorithms.scaling import spread
-from h2ma.arrays import Array, Indices
 from h2ma.indicators.archive import Archive, make_archive
 from h2ma.indicators.sets import non_dominated
-from h2ma.problems.counter import Counter
+from h2ma.problem.counter import Counter
 
 
 def offer(x: Array, f: Array, new_x: Array, new_f: Array, reference: Array) -> None:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.settings import AdaptiveH2MA
 from h2ma.algorithms.base import Algorithm
-from h2ma.algorithms.hybrid.settings import H2MA
+from h2ma.algorithms.hybrid.algorithm import H2MA
 from h2ma.algorithms.improving import Polishing, offer
 from h2ma.algorithms.minimize import (
     BUDGET,
@@ -22,11 +23,10 @@ from h2ma.algorithms.minimize import (
     minimize,
 )
 from h2ma.algorithms.scaling import derive_reference
-from h2ma.arrays import Array
 from h2ma.indicators.sets import non_dominated
-from h2ma.problems.adapters import as_problem
-from h2ma.problems.counter import FAILED
-from h2ma.problems.problem import Problem
+from h2ma.problem.adapters import as_problem
+from h2ma.problem.counter import FAILED
+from h2ma.problem.problem import Problem
 
 
 class PygmoH2MA:

@@ -7,8 +7,8 @@ streams may change between releases.
 import numpy as np
 from numpy.typing import NDArray
 
-from h2ma.arrays import Array
-from h2ma.compiled import kernel
+from h2ma._util.arrays import Array
+from h2ma._util.compiled import kernel
 
 State = NDArray[np.uint64]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
 
 ORDINARY = (2.0**-4, 2.0**4)
 

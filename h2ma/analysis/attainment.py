@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
 
 
 def attainment_surfaces(fronts: Sequence[Array]) -> dict[str, Array]:

@@ -1,17 +1,17 @@
 """Evaluations that numeric and analytic H2MA need for the same hypervolume."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from h2ma.algorithms.registry import SUBJECT
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
+from h2ma.experiments.cell import Cell
 from h2ma.experiments.record import Record
 from h2ma.experiments.results import Results
-from h2ma.experiments.study import GRADIENT_MODES, MAIN, gradient_variant
 
+GRADIENT_MODES = ("numeric", "analytic")
 LEVELS = 10
 
 
@@ -71,27 +71,38 @@ def compare(
     return Levels(levels, *(_evaluations_to_reach(mode, levels) for mode in (numeric, analytic)))
 
 
-def levels_of(results: Results, problem: str, variant: str = MAIN, count: int = LEVELS) -> Levels:
+def levels_of(results: Results, cells: Sequence[Cell], count: int = LEVELS) -> Levels:
+    """`cells` are one problem's, each with its gradient mode as the tag `mode`."""
+    by_mode = {cell.tag("mode"): results.records_of(cell) for cell in cells}
+    return levels_between(by_mode, cells[0].spec.budget, count) if cells else NO_LEVELS
+
+
+def levels_between(
+    by_mode: Mapping[str, Sequence[Record]], budget: int, count: int = LEVELS
+) -> Levels:
     modes = []
     for mode in GRADIENT_MODES:
-        records = results.by_part.get((gradient_variant(mode, variant), problem), {}).get(SUBJECT)
-        if not records:
+        if not (records := by_mode.get(mode)):
             return NO_LEVELS
         curves = {record: Curve.of(record) for record in set(records)}
         modes.append([curves[record] for record in records])
-    return compare(modes[0], modes[1], results.study.experiment.budget, count)
+    return compare(modes[0], modes[1], budget, count)
 
 
 def ratio_table(results: Results, count: int = LEVELS) -> pd.DataFrame:
     """One row a problem and level, with the evaluations of each mode and their ratio."""
     rows = []
-    for problem in compared_problems(results):
-        levels = levels_of(results, problem, count=count)
+    for problem, cells in compared_problems(results).items():
+        levels = levels_of(results, cells, count)
         rows += [(problem, *row) for row in zip(*levels, levels.ratio, strict=True)]
     numbers = [*Levels._fields, "ratio"]
     return pd.DataFrame(rows, columns=["problem", *numbers]).astype(dict.fromkeys(numbers, float))
 
 
-def compared_problems(results: Results) -> list[str]:
-    parts = results.study.parts
-    return [part.experiment.problem for part in parts if part.variant == GRADIENT_MODES[0]]
+def compared_problems(results: Results) -> dict[str, list[Cell]]:
+    """The two cells of each problem, without those under another choice."""
+    grouped: dict[str, list[Cell]] = {}
+    for cell in results.study.cells:
+        if cell.tag("mode") and not cell.tag("choice"):
+            grouped.setdefault(cell.problem, []).append(cell)
+    return grouped

@@ -1,11 +1,9 @@
-"""Where one algorithm stands among the others, by median final gap."""
+"""Where one series stands among the others, by median final gap."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
 
-from h2ma.algorithms.registry import OURS, SUBJECT
 from h2ma.analysis.percentiles import final_rows
 
 
@@ -28,14 +26,8 @@ class Standing(NamedTuple):
         return max(self.gap, 1e-14) / max(self.rival_gap, 1e-14)
 
 
-def subject_among(algorithms: Iterable[str]) -> str:
-    """What a comparison is about: our variant if it was asked for, and otherwise H2MA."""
-    present = list(algorithms)
-    return next(name for name in (*OURS, SUBJECT, *present) if name in present)
-
-
 def standing(gaps: pd.Series, subject: str) -> Standing:
-    """`gaps` is indexed by algorithm."""
+    """`gaps` is indexed by label."""
     gap, others = float(gaps[subject]), gaps.drop(subject)
     if others.empty:
         return Standing(1, 1, gap, None, gap)
@@ -44,14 +36,14 @@ def standing(gaps: pd.Series, subject: str) -> Standing:
 
 
 def final_medians(traces: pd.DataFrame) -> pd.DataFrame:
-    """One row an algorithm: the gap, the gap at equal set size, and the set size."""
+    """One row a series: the gap, the gap at equal set size, and the set size."""
     columns = ["hypervolume_gap", "gap_of_best_100", "points"]
-    return final_rows(traces).groupby("algorithm", sort=False)[columns].median()
+    return final_rows(traces).groupby("label", sort=False)[columns].median()
 
 
 def median_curves(traces: pd.DataFrame, indicator: str, first: int) -> pd.DataFrame:
-    """One column an algorithm, and one row for each checkpoint from `first` that all have."""
-    medians = traces.groupby(["evaluations", "algorithm"])[indicator].median().unstack()
+    """One column a series, and one row for each checkpoint from `first` that all have."""
+    medians = traces.groupby(["evaluations", "label"])[indicator].median().unstack()
     return medians.loc[first:].dropna()
 
 

@@ -1,18 +1,15 @@
-"""Summaries and rank tests of the final hypervolume."""
+"""Intervals and rank tests for samples of runs."""
 
 import math
 from collections.abc import Sequence
-from itertools import count
+from itertools import accumulate, count
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from h2ma.analysis.percentiles import final_rows
-from h2ma.arrays import Array
-from h2ma.experiments.results import label
+from h2ma._util.arrays import Array
 
-RESAMPLES = 2_000
 SIGNIFICANCE = 0.05
 _LARGEST_EXACT_SAMPLE = 8
 
@@ -31,12 +28,14 @@ class Sample(NamedTuple):
 
 
 def median_interval(values: Array) -> tuple[float, float]:
-    """The 95% percentile bootstrap interval of the median; NaN for a single value."""
-    if len(values) < 2:
-        return np.nan, np.nan
-    picks = np.random.RandomState(0).randint(len(values), size=(RESAMPLES, len(values)))
-    low, high = np.percentile(np.median(np.sort(values)[picks], axis=1), [2.5, 97.5])
-    return float(low), float(high)
+    """The narrowest pair of order statistics that holds the median with at least 95% confidence.
+
+    It is exact for any distribution, and NaN under six values, where no pair reaches that level.
+    """
+    size, ordered = len(values), np.sort(values)
+    tails = accumulate(math.comb(size, below) for below in range(size))
+    depth = sum(2 * tail / 2**size <= SIGNIFICANCE for tail in tails)
+    return (float(ordered[depth - 1]), float(ordered[-depth])) if depth else (np.nan, np.nan)
 
 
 def holm(p_values: Array) -> Array:
@@ -50,11 +49,15 @@ def holm(p_values: Array) -> Array:
 
 def superiority(ours: Array, theirs: Array) -> float:
     """Vargha and Delaney's A12: the chance that one of ours is higher, with ties as halves."""
-    return float((np.sign(ours[:, None] - theirs).mean() + 1) / 2)
+    return float(((ours[:, None] > theirs).mean() + (ours[:, None] >= theirs).mean()) / 2)
 
 
 def mann_whitney(ours: Array, theirs: Array) -> float:
-    """The two-sided p-value, as SciPy gives it. Importing `scipy.stats` takes 50 MB and 1 s."""
+    """The two-sided p-value, as SciPy gives it.
+
+    The home page needs it. With `scipy.stats`, which takes 47 MB and 1 s to import, a small host
+    peaked at 738 MB against its target of 680.
+    """
     if np.ptp(np.append(ours, theirs)) == 0:
         return 1.0
     n, m = len(ours), len(theirs)
@@ -81,84 +84,28 @@ def _orderings_up_to(statistic: int, n: int, m: int) -> int:
     return sum(counts)
 
 
+def friedman(ranks: Array) -> float:
+    """The p-value for equal mean ranks, corrected for ties. `ranks` has one row a problem."""
+    from scipy.special import chdtrc  # no first chart needs it
+
+    freedom, centred = ranks.shape[1] - 1, ranks - ranks.mean()
+    if not centred.any():
+        return 1.0
+    return float(chdtrc(freedom, freedom * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()))
+
+
 def rank_test(ours: Sample, theirs: Sample) -> tuple[str, float]:
     """The test that fits the two samples, and its two-sided p-value."""
     if ours.exact and theirs.exact:
         return "none: one value each", np.nan
     if not ours.exact and not theirs.exact:
         return "Mann-Whitney", mann_whitney(ours.values, theirs.values)
-    signs = np.sign(ours.values - theirs.values)
-    wins, decided = int((signs > 0).sum()), int(np.count_nonzero(signs))
+    wins, decided = (
+        int((ours.values > theirs.values).sum()),
+        int((ours.values != theirs.values).sum()),
+    )
     tail = sum(math.comb(decided, k) for k in range(min(wins, decided - wins) + 1))
     return "Sign test", min(2 * tail / 2**decided, 1.0)
-
-
-def summary_table(traces: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for algorithm, final in final_rows(traces).groupby("algorithm", sort=False):
-        gaps = Sample.of(final, "hypervolume_gap").values
-        low, high = median_interval(gaps)
-        rows.append(
-            {
-                "Algorithm": label(algorithm),
-                "Distinct runs": len(gaps),
-                "Evaluations": final["evaluations"].max(),
-                "Hypervolume": final["hypervolume"].median(),
-                "Gap": np.median(gaps),
-                "Gap, 95% from": low,
-                "Gap, 95% to": high,
-                "Best gap": gaps.min(),
-                "Worst gap": gaps.max(),
-                "P-distance": final["p_distance"].median(),
-                "IGD+": final["igd_plus"].median(),
-                "Points": final["points"].median(),
-            }
-        )
-    return pd.DataFrame(rows)
-
-
-def comparison_table(traces: pd.DataFrame, subject: str) -> pd.DataFrame:
-    """`subject` against each other algorithm, at the last checkpoint that both have reached."""
-    algorithms, name = list(traces["algorithm"].unique()), label(subject)
-    if subject not in algorithms or len(algorithms) == 1:
-        return pd.DataFrame()
-    ends = traces.groupby("algorithm")["evaluations"].max()
-    shared_ends = {
-        other: min(ends[subject], ends[other]) for other in algorithms if other != subject
-    }
-    latest = {end: _latest(traces, end) for end in set(shared_ends.values())}
-    rows, pairs = [], []
-    for algorithm, end in shared_ends.items():
-        our_rows, their_rows = latest[end][subject], latest[end][algorithm]
-        ours, theirs = Sample.of(our_rows, "hypervolume"), Sample.of(their_rows, "hypervolume")
-        test, p_value = rank_test(ours, theirs)
-        pairs.append((ours, theirs))
-        rows.append(
-            {
-                f"{name} against": label(algorithm),
-                "At evaluations": our_rows["evaluations"].max(),
-                "The other's evaluations": their_rows["evaluations"].max(),
-                "Test": test,
-                "p": p_value,
-                "Effect size A12": superiority(ours.values, theirs.values),
-            }
-        )
-    table = pd.DataFrame(rows)
-    table.insert(5, "p (Holm)", holm(table["p"].to_numpy()))
-    adjusted = enumerate(table["p (Holm)"])
-    table["Finding"] = [_conclusion(name, pairs, row, p_value) for row, p_value in adjusted]
-    same_end = table["At evaluations"].equals(table["The other's evaluations"])
-    return table.drop(columns="The other's evaluations") if same_end else table
-
-
-def _conclusion(name: str, pairs: Sequence[tuple[Sample, Sample]], row: int, p_value: float) -> str:
-    ours, theirs = pairs[row]
-    if np.isnan(p_value):
-        return "not tested"
-    if p_value < SIGNIFICANCE:
-        return f"{name} is {'better' if superiority(ours.values, theirs.values) > 0.5 else 'worse'}"
-    needed = runs_needed(pairs, row)
-    return f"too few runs: the test needs {needed}" if needed else "no significant difference"
 
 
 def runs_needed(pairs: Sequence[tuple[Sample, Sample]], row: int) -> int | None:
@@ -174,10 +121,3 @@ def runs_needed(pairs: Sequence[tuple[Sample, Sample]], row: int) -> int | None:
         return bool(holm(best)[row] < SIGNIFICANCE)
 
     return None if can_reach(1) else next(runs for runs in count(2) if can_reach(runs))
-
-
-def _latest(traces: pd.DataFrame, evaluations: int) -> dict[str, pd.DataFrame]:
-    """By algorithm, each run's last checkpoint up to `evaluations`, or else its first."""
-    first = traces.groupby(["algorithm", "seed"])["evaluations"].transform("min")
-    rows = final_rows(traces[traces["evaluations"] <= np.maximum(first, evaluations)])
-    return dict(list(rows.groupby("algorithm")))

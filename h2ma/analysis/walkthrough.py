@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.hybrid.steps import OUTCOMES, PHASES
-from h2ma.arrays import Array
 from h2ma.experiments.record import Record, columns
 from h2ma.experiments.results import frame
 
@@ -30,11 +30,21 @@ class Moment:
     start: Array | None
     found: Array | None
     end: Array | None
-    new_regions: int
+    new_regions: Array
     exploration: int
     exploitation: int
     evaluations: int
     gain: float
+
+    @property
+    def explored(self) -> bool:
+        """Whether the search left its start before it found a point."""
+        return self.start is not None and not np.array_equal(self.start, np.asarray(self.found))
+
+    @property
+    def exploited(self) -> bool:
+        """Whether the point that it found is not the solution."""
+        return self.found is not None and not np.array_equal(self.found, np.asarray(self.end))
 
 
 def _steps(record: Record) -> pd.DataFrame:
@@ -43,6 +53,14 @@ def _steps(record: Record) -> pd.DataFrame:
 
 def step_count(record: Record) -> int:
     return len(record.table("moves"))
+
+
+def first_ordinary_step(record: Record) -> int:
+    """The first that finds a solution in a region, or else the one after the anchors, if any."""
+    steps = _steps(record)[: step_count(record)]
+    in_a_region = steps["phase"] == PHASES.index("deterministic")
+    ordinary = np.flatnonzero(in_a_region & (steps["outcome"] == OUTCOMES.index("fixed")))
+    return int(ordinary[0]) + 1 if len(ordinary) else min(record.objectives + 1, len(steps))
 
 
 def first_stochastic_step(record: Record) -> int | None:
@@ -79,7 +97,7 @@ def moment(record: Record, number: int) -> Moment:
         start=start,
         found=found,
         end=end,
-        new_regions=int((opened_by == index).sum()),
+        new_regions=boxes[opened_by == index],
         exploration=int(step["exploration"]),
         exploitation=int(step["exploitation"]),
         evaluations=int((steps["exploration"] + steps["exploitation"])[:number].sum()),

@@ -6,10 +6,10 @@ import sys
 from argparse import Namespace
 from importlib import import_module
 
+from h2ma._util.locations import APP_FOLDER
+from h2ma._util.parameters import Parameter
 from h2ma.dashboard import home
-from h2ma.experiments import limits
-from h2ma.locations import APP_FOLDER
-from h2ma.parameters import Parameter
+from h2ma.limits import limits
 
 _PORT = Parameter("port", None, "", "", kind=int, low=1, high=65_535)
 

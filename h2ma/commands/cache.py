@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from h2ma.errors import H2MAError
-from h2ma.experiments import limits
+from h2ma._util.errors import H2MAError
+from h2ma.limits import limits
 from h2ma.storage.cache import DiskCache
 
 

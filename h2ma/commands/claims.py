@@ -4,20 +4,19 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from h2ma.analysis.verdicts import Judgement, judge
 from h2ma.commands import common
 from h2ma.commands.terminal import as_text
 from h2ma.content import findings, verdicts
-from h2ma.experiments.choices import CHOICES, LITERAL_READINGS, Choice
-from h2ma.experiments.results import Results
-from h2ma.experiments.study import Study
+from h2ma.paper.choices import CHOICES, LITERAL_READINGS, Choice
+from h2ma.paper.studies import preset
+from h2ma.paper.verdicts import Judgement, judge
 from h2ma.sharing import links
 
 
 def main(options: Namespace) -> None:
-    study = Study("claims", common.experiment_from(options))
+    study = preset("claims", common.experiment_from(options))
     study.check_limits()
-    results = Results(study, common.compute(study.run_specs, options))
+    results = common.results(study, options)
     if options.json:
         print(json.dumps([_entry(j) for j in judge(results)], indent=1))
     else:

@@ -6,23 +6,21 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
-from tqdm import tqdm
 
+from h2ma._util.errors import H2MAError
+from h2ma._util.files import check_writable, write_output
 from h2ma.content import tables
-from h2ma.errors import H2MAError
 from h2ma.experiments.record import Record
+from h2ma.experiments.results import Results
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import SETTING_NAMES, Experiment
-from h2ma.files import check_writable, write_output
+from h2ma.experiments.study import Study
+from h2ma.running import stand_ins
 from h2ma.running.cluster import DaskExecutor
-from h2ma.running.estimates import spoken
 from h2ma.running.local import WORKERS, LocalExecutor
+from h2ma.running.progress import follow, say
 from h2ma.running.scheduler import Scheduler
 from h2ma.storage.store import Store
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 def show(text: str) -> None:
@@ -55,6 +53,12 @@ def write_csv(table: pd.DataFrame, destination: str) -> None:
         write_output(Path(destination), tables.to_csv(table))
 
 
+def results(study: Study, options: Namespace, fresh: bool = False) -> Results:
+    """Their study may differ from the one given, by a stand-in for a missing library."""
+    study = stand_ins.runnable(study, None if fresh else Store())
+    return Results(study, compute(study.run_specs, options, fresh))
+
+
 def compute(
     specs: Sequence[RunSpec], options: Namespace, fresh: bool = False, use_shipped: bool = True
 ) -> dict[RunSpec, Record]:
@@ -64,15 +68,7 @@ def compute(
     scheduler = Scheduler(executor, store)
     try:
         job = scheduler.submit(specs, fresh=fresh)
-        layout = "|{bar:30}| {n_fmt}/{total_fmt} runs{postfix}"
-        pause = 0.2 if sys.stderr.isatty() else 2.0  # a log file wants fewer lines
-        with tqdm(total=job.total, bar_format=layout, disable=job.settled, file=sys.stderr) as bar:
-            while not job.finished.wait(pause):
-                bar.n = job.done
-                share, seconds = job.outlook()
-                bar.set_postfix_str(f"{share:.0%} of the work, about {spoken(seconds)} left")
-            bar.n = job.done
-            bar.set_postfix_str("", refresh=False)
+        follow(job, executor.hold_up)
     finally:
         scheduler.close()
     for warning in store.warnings:

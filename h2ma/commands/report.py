@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from h2ma._util.files import write_output
 from h2ma.commands import common
 from h2ma.content import companion
-from h2ma.experiments.limits import read_within_limit
 from h2ma.experiments.spec import PAPER
-from h2ma.files import write_output
+from h2ma.limits.limits import read_within_limit
 from h2ma.sharing import bundle, report
 
 

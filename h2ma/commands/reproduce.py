@@ -2,17 +2,18 @@
 
 from argparse import Namespace
 
+from h2ma._util.errors import InputError
 from h2ma.commands import common
 from h2ma.commands.terminal import as_text
-from h2ma.errors import InputError
 from h2ma.experiments.results import Results
-from h2ma.storage import shipped
+from h2ma.paper import shipping
+from h2ma.running import stand_ins
 from h2ma.storage.record_tables import MANIFEST
 
 
 def main(options: Namespace) -> None:
     experiment = common.experiment_from(options)
-    studies = shipped.paper_studies(experiment)
+    studies = [stand_ins.runnable(study, None) for study in shipping.paper_studies(experiment)]
     for study in studies:
         study.check_limits()
     try:
@@ -22,6 +23,6 @@ def main(options: Namespace) -> None:
     common.check_destinations(options.out / MANIFEST)
     specs = [spec for study in studies for spec in study.run_specs]
     records = common.compute(specs, options, use_shipped=False)
-    shipped.write(options.out, experiment, records)
+    shipping.write(options.out, studies, records)
     common.say(f"Wrote {options.out}.")
     common.show(as_text(Results(studies[0], records)))

@@ -2,8 +2,8 @@
 
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
-from h2ma.analysis.verdicts import Judgement
 from h2ma.commands.common import table_text
 from h2ma.content import (
     captions,
@@ -12,19 +12,24 @@ from h2ma.content import (
     glossary,
     gradients,
     landscape_map,
+    results_table,
+    summary,
     sweep,
     verdicts,
 )
-from h2ma.content.blocks import Block, Heading, Robustness, Scoreboard, Table, Text, Verdict
+from h2ma.content.blocks import Block, Heading, Robustness, Scoreboard, Table, Text
 from h2ma.experiments.results import Results
+from h2ma.paper.verdicts import Judgement
 
 
-def as_text(results: Results) -> str:
+def as_text(results: Results, **table: Any) -> str:
+    """`table` has the choices for a comparison's results table."""
     content = {
         "comparison": lambda r: [
             convergence.outcome(r),
+            *results_table.tables(r, **table),
+            *convergence.on_the_way(r),
             *captions.run_notes(r),
-            *convergence.tables(r),
         ],
         "gradients": gradients.comparison,
         "claims": _claims,
@@ -40,7 +45,7 @@ def as_text(results: Results) -> str:
 
 def _claims(results: Results) -> list[Block]:
     found = verdicts.parts(results)
-    return [found.scoreboard, *found.cards, *found.robustness]
+    return [found.answer, found.scoreboard, *found.robustness]
 
 
 def _paragraph(block: Block) -> str:
@@ -48,14 +53,18 @@ def _paragraph(block: Block) -> str:
         case Heading() | Text():
             return textwrap.fill(block.text, 100)
         case Table():
-            return "\n".join(filter(None, [block.title, table_text(block.rows)]))
-        case Scoreboard():
-            return _labelled([*block.results.items(), ("The claims", block.headline)])
+            return "\n".join(
+                filter(
+                    None, [block.title, block.plain_text, textwrap.fill(block.plain_caption, 100)]
+                )
+            )
+        case Scoreboard(judgements, fragile):
+            lines = [("The claims", summary.tally(judgements))]
+            lines += [(verdicts.FRAGILE, " ".join(fragile))] if fragile else []
+            return "\n\n".join([_labelled(lines), *map(_verdict, judgements)])
         case Robustness():
             rows = table_text(verdicts.robustness_rows(block))
             return f"{textwrap.fill(verdicts.ROBUSTNESS, 100)}\n{rows}"
-        case Verdict(judgement):
-            return _verdict(judgement)
     return ""
 
 

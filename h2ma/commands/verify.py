@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
+from h2ma._util.parameters import Parameter
 from h2ma.commands import common
-from h2ma.experiments.limits import read_within_limit
-from h2ma.parameters import Parameter
+from h2ma.limits.limits import read_within_limit
 from h2ma.sharing import bundle, verify
 
 _SAMPLE = Parameter("sample", None, "", "", kind=int, low=1)

@@ -7,23 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from h2ma.algorithms.registry import ALGORITHMS, OURS, SUBJECT
+from h2ma._util.errors import InputError
+from h2ma._util.parameters import flag
+from h2ma._util.wording import listed, number, place, quoted, times
+from h2ma.algorithms.registry import ALGORITHMS, SUBJECT
 from h2ma.analysis import standings, statistics, targets
 from h2ma.analysis.percentiles import final_rows, percentile_table
+from h2ma.analysis.standings import Standing
 from h2ma.analysis.walkthrough import spending_by_move
-from h2ma.content import captions, cautions, stored_runs
-from h2ma.content.blocks import Block, Chart, Grid, Table, Text
+from h2ma.content import captions, cautions, results_table, stored_runs
+from h2ma.content.blocks import Block, Chart, Grid, Heading, Table, Text
 from h2ma.experiments.checkpoints import interval
 from h2ma.experiments.record import EQUAL_SET_SIZE
-from h2ma.experiments.results import Results, label
-from h2ma.experiments.study import Study
-from h2ma.figures.convergence import TITLES, box_chart, percentile_chart, success_chart
+from h2ma.experiments.results import Results, chosen_problem
+from h2ma.experiments.study import comparison
+from h2ma.figures import style
+from h2ma.figures.convergence import (
+    TITLES,
+    box_chart,
+    percentile_chart,
+    percentile_panels,
+    success_chart,
+)
 from h2ma.figures.log_scale import LogScale
 from h2ma.figures.style import Drawing
 from h2ma.figures.walkthrough import spending_chart
-from h2ma.parameters import flag
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import listed, number, place
+from h2ma.testbed.registry import PROBLEMS
 
 _MEANINGS = {
     "hypervolume_gap": "Lower is better.",
@@ -34,10 +43,9 @@ _MEANINGS = {
     "igd_plus": "IGD+ is the mean distance from the true front to the solutions. Lower is better.",
     "points": "The set size is the number of solutions that the algorithm returns.",
 }
-_BANDS = (
-    "Each line is the median over the runs, the dark band the interquartile range, and the pale "
-    "band the full range."
-)
+_BANDS = "Lines are medians, dark bands are interquartile ranges, and pale bands span all the runs."
+_INNER_BANDS = "Lines are medians, and bands interquartile ranges."
+_WIN, _LOSS = "#1E9E5A", "#E5484D"  # both read on light and on dark
 _LADDER = (
     f"target gaps from {number(targets.LADDER[0])} down to {number(targets.LADDER[-1])}, five per "
     "decade, without those that an empty set would reach"
@@ -52,13 +60,61 @@ def band_chart(
     scale: LogScale | None = None,
     axis: str = "linear",
 ) -> Chart:
-    def draw() -> Drawing:
+    """One chart for one problem, and a panel for each of several."""
+    several, looks = len(results.study.problems) > 1, style.looks(results.by_cell)
+    badges = _badges(results, indicator) if several else {}
+
+    def one_chart() -> Drawing:
         table = percentile_table(results.traces, indicator)
         reference = captions.reference_text(results.study.experiment)
-        return percentile_chart(table, indicator, reference, scale, axis, results.runs)
+        return percentile_chart(table, indicator, reference, looks, scale, axis)
 
-    reading = f"{_MEANINGS[indicator]} {_BANDS}"
-    return Chart(name, title or TITLES[indicator], reading, draw, results)
+    def panels() -> Drawing:
+        by_problem = dict(list(results.traces.dropna(subset=indicator).groupby("problem")))
+        tables = {
+            PROBLEMS[problem].label: percentile_table(by_problem[problem], indicator)
+            for problem in results.problems
+            if problem in by_problem
+        }
+        return percentile_panels(tables, indicator, looks, axis, badges)
+
+    reading = [_MEANINGS[indicator], _INNER_BANDS if several else _BANDS]
+    if badges:
+        subject = captions.named(results.subject)
+        reading.append(f"Factors compare {subject} with its best rival at the end.")
+    reading.append(captions.jacobian_note(results))
+    draw = panels if several else one_chart
+    return Chart(name, title or TITLES[indicator], " ".join(reading).strip(), draw, results)
+
+
+def _median_gaps(results: Results, gap: str) -> pd.Series:
+    """At the end, by problem and label."""
+    return final_rows(results.traces).groupby(["problem", "label"], sort=False)[gap].median()
+
+
+def final_standings(results: Results, gap: str = "hypervolume_gap") -> dict[str, Standing]:
+    """The subject's, on each problem where it has runs."""
+    medians = _median_gaps(results, gap)
+    return {
+        problem: standings.standing(medians[problem], results.subject)
+        for problem in results.problems
+        if (problem, results.subject) in medians
+    }
+
+
+def _badges(results: Results, indicator: str) -> dict[str, tuple[str, str]]:
+    """None beside a pin of the subject's algorithm, where they could be about either."""
+    algorithms = [cell.algorithm for cell in results.series.values()]
+    has_pins = algorithms.count(results.series[results.subject].algorithm) > 1
+    if has_pins or indicator not in ("hypervolume_gap", "gap_of_best_100"):
+        return {}
+    badges = {}
+    for problem, own in final_standings(results, indicator).items():
+        if own.rival and min(own.gap, own.rival_gap) > 0:
+            factor = times(max(own.ratio, 1 / own.ratio))
+            badge = (f"{factor}× smaller", _WIN) if own.leads else (f"{factor}× larger", _LOSS)
+            badges[PROBLEMS[problem].label] = ("level", style.GREY) if factor == "1" else badge
+    return badges
 
 
 def unavailable(results: Results) -> dict[str, str]:
@@ -70,11 +126,12 @@ def unavailable(results: Results) -> dict[str, str]:
     }
     reasons = {}
     for name, need in needs.items():
-        lacking = solved.loc[solved[name].isna(), "algorithm"].unique()
+        lacking = solved.loc[solved[name].isna(), "label"].unique()
         if len(lacking):
-            reasons[name] = f"{need}, which are unknown for {listed(map(label, lacking))}."
-    problem = PROBLEMS[results.study.experiment.problem].label
-    if "p_distance" in reasons and results.study.experiment.benchmark().p_distance is None:
+            reasons[name] = f"{need}, which are unknown for {listed(lacking)}."
+    without = [cell.problem for cell in results.study.cells if not cell.spec.benchmark().p_distance]
+    if "p_distance" in reasons and without:
+        problem = PROBLEMS[without[0]].label
         reasons["p_distance"] = (
             f"P-distance needs a distance function g(x), and {problem} has none."
         )
@@ -85,47 +142,84 @@ def unavailable(results: Results) -> dict[str, str]:
 
 def _led_with_literal_anchors(results: Results, curves: pd.DataFrame, gap: str) -> int | None:
     """The checkpoints that H2MA leads without our refinement; None if its runs are not stored."""
-    alone = Study("comparison", results.study.experiment.changed(algorithms=SUBJECT))
+    cell = results.series[results.subject]
+    if cell.algorithm != SUBJECT or cell.pinned:
+        return None
+    alone = comparison(results.study.experiment.changed(algorithms=SUBJECT, pin=()))
     literal = stored_runs.with_literal_anchors(results, alone)
     if literal.missing:
         return None
-    own = standings.median_curves(literal.traces, gap, curves.index[0])[SUBJECT]
-    return standings.checkpoints_led(curves.assign(**{SUBJECT: own}), SUBJECT)
+    own = standings.median_curves(literal.traces, gap, curves.index[0]).iloc[:, 0]
+    return standings.checkpoints_led(curves.assign(**{cell.label: own}), cell.label)
 
 
-def _lead_on_the_way(results: Results, subject: str, gap: str) -> str:
-    """How often the subject leads on the way, as the first part of a sentence."""
-    first = interval(results.study.experiment.budget)
-    curves = standings.median_curves(results.traces, gap, first)
-    if len(curves) < 2:
-        return ""
-    led = standings.checkpoints_led(curves, subject)
-    share = "all" if led == len(curves) else f"{led or 'none'} of the"
-    text = f"leads at {share} {len(curves)} checkpoints from evaluation {curves.index[0]:,} on"
-    literal = _led_with_literal_anchors(results, curves, gap) if subject == SUBJECT else None
-    if literal not in (None, led):
-        text += f" ({literal} without our refinement of its anchors)"
-    return f"{text}, and "
+def on_the_way(results: Results, quality: str = "hypervolume_gap") -> list[Block]:
+    """For one problem: how often the subject leads, and the set sizes behind its gap."""
+    subject, gap = results.subject, _gap_of(quality)
+    if len(results.study.problems) > 1 or len(results.series) < 2:
+        return []
+    curves = standings.median_curves(results.traces, gap, interval(results.study.experiment.budget))
+    sentences = []
+    if len(curves) > 1:
+        led = standings.checkpoints_led(curves, subject)
+        text = f"From evaluation {curves.index[0]:,} on, {subject} leads at {led} of {len(curves)}"
+        literal = _led_with_literal_anchors(results, curves, gap)
+        aside = f" ({literal} without our refinement of its anchors)"
+        sentences.append(f"{text} checkpoints{'' if literal in (None, led) else aside}.")
+    if gap != "gap_of_best_100":
+        medians = standings.final_medians(results.traces)
+        sentences.append(captions.set_sizes(medians, subject, f"At the end {subject}"))
+    return [Text(" ".join(sentences), "aside")] if sentences else []
+
+
+def _gap_of(quality: str) -> str:
+    return quality if quality == "gap_of_best_100" else "hypervolume_gap"
+
+
+def _on_one_problem(subject: str, own: Standing) -> str:
+    if not own.rival:
+        return f"{captions.named(subject)} ends with a median gap of {number(own.gap)}."
+    rank = place(own.rank, own.among)
+    rank = f"joint {rank}" if own.gap == own.rival_gap else rank
+    return (
+        f"{captions.named(subject)} ends {rank} of {own.among}, with a median gap "
+        f"{captions.factor(own)}."
+    )
+
+
+def _on_several_problems(results: Results, gap: str) -> str:
+    """The series that ends first most often, and where it does not."""
+    medians = _median_gaps(results, gap)
+    firsts: dict[str, list[str]] = {results.subject: []}
+    contested = [problem for problem in results.problems if len(medians[problem]) > 1]
+    for problem in contested:
+        if standings.standing(medians[problem], best := medians[problem].idxmin()).leads:
+            firsts.setdefault(best, []).append(problem)
+    leader = max(firsts, key=lambda label: len(firsts[label]))
+    won, name = firsts[leader], captions.named(leader)
+    if not contested:
+        return f"Each panel has one series, on one of {len(results.problems)} problems."
+    if not won:
+        return "No series ends ahead of all the others on any problem."
+    if won == contested:
+        where = f"all {len(won)} problems" if len(won) > 2 else captions.problems_text(won)
+        return f"{name} ends first on {where}."
+    others = captions.problems_text(problem for problem in contested if problem not in won)
+    return f"{name} ends first on {captions.problems_text(won)}, but not on {others}."
 
 
 def outcome(results: Results, quality: str = "hypervolume_gap") -> Text:
-    medians = standings.final_medians(results.traces)
-    subject, equal_size = standings.subject_among(medians.index), quality == "gap_of_best_100"
-    gap = quality if equal_size else "hypervolume_gap"
-    own = standings.standing(medians[gap], subject)
-    text = f"With at most {EQUAL_SET_SIZE} solutions each, " if equal_size else ""
-    if own.rival:
-        rank = place(own.rank, own.among)
-        rank = f"joint {rank}" if own.gap == own.rival_gap else rank
-        on_the_way = _lead_on_the_way(results, subject, gap)
-        text += f"{label(subject)} {on_the_way}ends {rank} of {own.among}. "
-        text += f"Its median final gap is {captions.gap_and_margin(own)}"
-        text += ", the best of the others." if own.among > 2 else "."
+    gap = _gap_of(quality)
+    if reason := cautions.why_unranked(results):
+        return Text(reason, "warning")
+    if len(results.study.problems) > 1:
+        text = _on_several_problems(results, gap)
     else:
-        text += f"{label(subject)} ends with a median gap of {number(own.gap)}."
-    if not equal_size:
-        text += f" {captions.set_sizes(medians, subject)}"
-    if own.rival in cautions.by_algorithm(results):
+        (own,) = final_standings(results, gap).values()
+        text = _on_one_problem(results.subject, own)
+    if gap == "gap_of_best_100":
+        text = f"With at most {EQUAL_SET_SIZE} solutions each, {text}"
+    if cautions.by_label(results):
         text += " See the warning about the imported results."
     return captions.finding(text, results)
 
@@ -133,15 +227,18 @@ def outcome(results: Results, quality: str = "hypervolume_gap") -> Text:
 def curves(
     results: Results, quality: str, distance: str, prefix: str = "", axis: str = "linear"
 ) -> list[Block]:
+    """Side by side for one problem. For several, each is a row of panels."""
     names = [name for name in (quality, distance) if results.traces[name].notna().any()]
-    return [Grid(tuple(band_chart(results, n, prefix + flag(n), axis=axis) for n in names))]
+    suffix = "-log" if axis == "log" else ""
+    charts = tuple(band_chart(results, n, prefix + flag(n) + suffix, axis=axis) for n in names)
+    return list(charts) if len(results.study.problems) > 1 else [Grid(charts)]
 
 
 def _boxes(results: Results, indicator: str) -> Drawing:
-    finals = final_rows(results.traces).dropna(subset=indicator).groupby("algorithm", sort=False)
+    finals = final_rows(results.traces).dropna(subset=indicator).groupby("label", sort=False)
     samples = {str(name): statistics.Sample.of(rows, indicator).values for name, rows in finals}
     reference = captions.reference_text(results.study.experiment)
-    return box_chart(samples, indicator, reference, results.runs)
+    return box_chart(samples, indicator, reference, style.looks(results.by_cell))
 
 
 def final_values(results: Results, quality: str, distance: str) -> Grid:
@@ -157,43 +254,16 @@ def final_values(results: Results, quality: str, distance: str) -> Grid:
     return Grid(tuple(charts))
 
 
-def tables(results: Results, prefix: str = "") -> list[Block]:
-    blocks: list[Block] = [
-        Table(
-            f"{prefix}summary",
-            "Summary of the final sets",
-            cautions.beside(statistics.summary_table(results.traces), "Algorithm", results),
-            "Hypervolume, gap, P-distance, IGD+ and points (the set size) are medians over the "
-            "runs. The 95% confidence interval of the median gap is a percentile bootstrap with "
-            f"{statistics.RESAMPLES:,} resamples.",
-        )
-    ]
-    for subject in (SUBJECT, *OURS):
-        tests, name = statistics.comparison_table(results.traces, subject), label(subject)
-        if len(tests):
-            caption = (
-                "Two-sided tests on the final hypervolume, whatever the set sizes, with Holm's "
-                f"correction and a significance level of {statistics.SIGNIFICANCE}. A "
-                "deterministic run is a single value, so the sign test compares the other "
-                "algorithm's runs with it. A12 is the probability that a run of "
-                f"{name} beats a run of the other algorithm."
-            )
-            stem = f"{prefix}tests" if subject == SUBJECT else f"{prefix}tests-{subject}"
-            rows = cautions.beside(tests, tests.columns[0], results)
-            blocks.append(Table(stem, f"Rank tests against {name}", rows, caption))
-    return blocks
-
-
 def to_target(results: Results, target: float | str, axis: str) -> list[Block]:
     """`target` is a gap, or "auto"."""
-    traces = results.traces
+    traces, looks = results.traces, style.looks(results.by_cell)
     gap = targets.suggested_target(traces) if target == "auto" else float(target)
     one_target = Chart(
-        "success-rate",
+        f"success-rate-{gap:g}",
         f"Runs that reach a gap of {number(gap)}",
         "The share of runs that have reached this target by each checkpoint. Earlier and higher "
         "is better.",
-        lambda: success_chart(targets.success_curves(traces, gap), "runs", axis, results.runs),
+        lambda: success_chart(targets.success_curves(traces, gap), "runs", axis, looks),
         results,
     )
     all_targets = Chart(
@@ -201,7 +271,7 @@ def to_target(results: Results, target: float | str, axis: str) -> list[Block]:
         "Targets reached",
         f"The share of (run, target) pairs reached by each checkpoint, over {_LADDER}. Higher is "
         "better.",
-        lambda: success_chart(targets.reached_shares(traces), "targets", axis, results.runs),
+        lambda: success_chart(targets.reached_shares(traces), "targets", axis, looks),
         results,
     )
     caption = (
@@ -209,10 +279,16 @@ def to_target(results: Results, target: float | str, axis: str) -> list[Block]:
         "running time is the evaluations of all runs, failed ones included, divided by the number "
         "of successful runs."
     )
-    rows = cautions.beside(targets.target_table(traces, gap), "Algorithm", results)
+    rows = cautions.beside(targets.target_table(traces, gap), "Series", results)
     blocks: list[Block] = [
         Grid((one_target, all_targets)),
-        Table("to-target", "Evaluations needed to reach the target", rows, caption),
+        Table(
+            f"to-target-{gap:g}",
+            "Evaluations needed to reach the target",
+            rows,
+            caption,
+            source=results,
+        ),
     ]
     if gap > targets.empty_set_gaps(traces).min():
         blocks.insert(0, Text(f"Even an empty set reaches a gap of {number(gap)}.", "warning"))
@@ -223,15 +299,34 @@ def spending(results: Results) -> list[Block]:
     """Where the evaluations went, for each algorithm that shares them among moves."""
     return [
         Chart(
-            f"spending-{name}",
-            f"Where the evaluations went: {label(name)}",
+            f"spending-{position}",
+            f"Where the evaluations went: {cell.label}",
             "Each bar is the evaluations spent on one kind of move, as a mean over the runs.",
-            partial(spending_chart, spending_by_move([run.record for run in runs], moves), name),
+            partial(
+                spending_chart, spending_by_move(results.records_of(cell), moves), cell.algorithm
+            ),
             results,
         )
-        for name, runs in results.runs.items()
-        if name in ALGORITHMS and (moves := ALGORITHMS[name].moves)
+        for position, cell in enumerate(results.cells(), 1)
+        if (moves := ALGORITHMS[cell.algorithm].moves)
     ]
+
+
+def table_options(
+    results: Results, options: Mapping[str, Any]
+) -> tuple[str, str, int | str, list[Block]]:
+    """The reference series, indicator and checkpoint, with a warning for each that must differ."""
+    at, warnings = options.get("at", results_table.END), []
+    try:
+        against = results_table.reference_series(results, options.get("against", "auto"))
+    except InputError:
+        against = results_table.reference_series(results)
+        warnings.append(f"No series is called {quoted(options['against'])}, so {against} is used.")
+    if at not in (results_table.END, *results_table.counts_offered(results)):
+        warnings.append(f"These runs have no checkpoint at {at:,}, so the table shows their end.")
+        at = results_table.END
+    indicator = options.get("indicator", "hypervolume_gap")
+    return against, indicator, at, [Text(warning, "warning") for warning in warnings]
 
 
 def report(results: Results, options: Mapping[str, Any]) -> list[Block]:
@@ -245,13 +340,21 @@ def report(results: Results, options: Mapping[str, Any]) -> list[Block]:
     if quality in reasons:
         notes.append(Text(f"{reasons[quality]} The gap is shown instead.", "aside"))
         quality = "hypervolume_gap"
+    against, indicator, at, warnings = table_options(results, options)
+    charts, one = curves(results, quality, distance, axis=axis), results
+    if len(results.study.problems) > 1:
+        one = results.on(chosen_problem(results.problems, options.get("on", "auto")))
     return [
         outcome(results, quality),
-        *curves(results, quality, distance, axis=axis),
+        *charts[:1],
+        *warnings,
+        *results_table.tables(results, against, indicator, at),
+        *charts[1:],
         *notes,
+        *on_the_way(results, quality),
         *captions.run_notes(results),
-        final_values(results, quality, distance),
-        *tables(results),
-        *to_target(results, options.get("target", "auto"), axis),
-        *spending(results),
+        Heading(f"Run by run on {captions.problems_text(one.problems)}", minor=True),
+        final_values(one, quality, distance),
+        *to_target(one, options.get("target", "auto"), axis),
+        *spending(one),
     ]

@@ -2,15 +2,17 @@
 
 from functools import partial
 
-from h2ma.analysis import fairness
-from h2ma.analysis.fairness import Shift
+import pandas as pd
+
+from h2ma._util.wording import place, sentence
 from h2ma.content import captions
 from h2ma.content.blocks import Block, Chart, Table
-from h2ma.experiments.choices import FAIRNESS_CHECKS
 from h2ma.experiments.results import Results
+from h2ma.figures import style
 from h2ma.figures.comparisons import before_and_after_chart
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import listed, number, place, sentence, times
+from h2ma.paper import fairness
+from h2ma.paper.choices import FAIRNESS_CHECKS
+from h2ma.testbed.registry import PROBLEMS
 
 TITLE = "Does the paper's set-up favour H2MA?"
 PURPOSE = (
@@ -25,40 +27,43 @@ _READING = (
 )
 
 
-def what_changes(shifts: list[Shift], phrase: str) -> str:
+def what_changes(table: pd.DataFrame, phrase: str) -> str:
+    """The largest effect on H2MA. `table` is one of `fairness.before_and_after`."""
+    if table["before"].equals(table["after"]):
+        return sentence(f"{phrase}, the results are as before, so this check shows nothing here")
+    shifts = fairness.shifts(table)
     moved = [shift for shift in shifts if shift.before.rank != shift.after.rank]
-    moves = []
-    for problem, before, after in moved:
-        verb = "falls" if after.rank > before.rank else "rises"
-        places = f"from {place(before.rank, before.among)} to {place(after.rank, after.among)}"
-        moves.append(f"{verb} {places} on {PROBLEMS[problem].label}")
-    movement = listed(moves) if moves else "keeps its rank on every problem"
-    text = sentence(f"{phrase}, H2MA {movement}")
-    problem, before, after = moved[0] if moved else max(shifts, key=lambda s: abs(s.harm[1]))
-    if after.rival is None:
-        return text
-    if times(before.ratio) == times(after.ratio) and not moved:
-        return f"{text} No margin moves noticeably."
-    where = f"The margin moves most on {PROBLEMS[problem].label}, where"
-    if moved:
-        where = "There" if len(moved) == 1 else f"On {PROBLEMS[problem].label}"
-    return (
-        f"{text} {where} its gap of {number(after.gap)} is {captions.margin(after)}. Before, "
-        f"it was {number(before.gap)}, {captions.margin(before)}."
-    )
+    if not moved:
+        return sentence(f"{phrase}, H2MA keeps its rank on every problem")
+    problem, before, after = moved[0]
+    places = f"from {place(before.rank, before.among)} to {place(after.rank, after.among)}"
+    others = captions.problems_text(shift.problem for shift in moved[1:]) if moved[1:] else ""
+    text = sentence(f"{phrase}, H2MA goes {places} on {PROBLEMS[problem].label}")
+    return f"{text} Its rank changes on {others} too." if others else text
+
+
+def _ranking(table: pd.DataFrame) -> pd.DataFrame:
+    rows = fairness.ranking_table(table)
+    shifts = {PROBLEMS[shift.problem].label: shift for shift in fairness.shifts(table)}
+    for stage in ("before", "after"):
+        standings = (getattr(shifts[problem], stage) for problem in rows["Problem"])
+        rows[f"H2MA's gap {stage}"] = [captions.gap_and_margin(one) for one in standings]
+    return rows
 
 
 def questions(results: Results) -> list[Block]:
-    answers = []
-    for choice in FAIRNESS_CHECKS:
-        table = fairness.before_and_after(choice, results.traces, results.totals)
-        answers.append((choice, table, fairness.shifts(table)))
+    """For each check its sentence, chart and table."""
+    tables = {
+        choice: fairness.before_and_after(choice, results.traces, results.totals)
+        for choice in FAIRNESS_CHECKS
+    }
     blocks: list[Block] = []
-    for choice, table, shifts in sorted(answers, key=lambda a: a[2][0].harm, reverse=True):
-        draw, ranking = partial(before_and_after_chart, table), fairness.ranking_table(table)
+    for choice in sorted(tables, key=lambda c: fairness.shifts(tables[c])[0].harm, reverse=True):
+        table, title = tables[choice], f"The ranking {choice.phrase}"
+        draw = partial(before_and_after_chart, table, style.looks(results.by_cell))
         blocks += [
-            captions.finding(what_changes(shifts, choice.phrase), results),
+            captions.finding(what_changes(table, choice.phrase), results),
             Chart(choice.slug, choice.title, f"{choice.meaning} {_READING}", draw, results),
-            Table(choice.slug, f"The ranking {choice.phrase}", ranking, _RANKING),
+            Table(choice.slug, title, _ranking(table), _RANKING, source=results),
         ]
     return blocks

@@ -1,4 +1,4 @@
-"""The terms that a reader may not know. Each page and report defines them once."""
+"""Terms for a newcomer. Method and each report list them, and charts have them as tooltips."""
 
 import re
 

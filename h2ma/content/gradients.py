@@ -3,102 +3,117 @@
 import numpy as np
 import pandas as pd
 
+from h2ma._util.wording import times
 from h2ma.analysis.gradients import compared_problems, ratio_table
 from h2ma.content import captions, stored_runs
-from h2ma.content.blocks import Block, Chart, Table, Text
+from h2ma.content.blocks import Block, Chart, Grid, Table, Text
 from h2ma.experiments.results import Results
-from h2ma.experiments.study import GRADIENT_RUNS_UNDER_A_CHOICE, Study
-from h2ma.figures.gradients import gradient_chart
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import listed, times
+from h2ma.figures.gradients import evaluations_chart, ratio_chart
+from h2ma.paper.studies import GRADIENT_RUNS, GRADIENT_RUNS_UNDER_A_CHOICE, preset
+from h2ma.testbed.registry import PROBLEMS
 
-NEVER = "never reached"
 _LEVELS_DRAWN = 40
+_METHOD = (
+    "The ratio is taken at the hypervolume that the numeric run has after each tenth of the "
+    f"budget. Where H2MA is not deterministic, each count is the median of up to {GRADIENT_RUNS} "
+    "runs."
+)
+_MEDIAN, _LITERAL = "Median ratio", "Median without our anchor refinement"
 
 
-def _factors(medians: pd.Series) -> str:
-    return listed(f"{times(ratio)} on {PROBLEMS[str(p)].label}" for p, ratio in medians.items())
+def charts(results: Results, chosen: str = "") -> tuple[Chart, ...]:
+    """The paper's Figure 13, and the same as a ratio. There are none if nothing compares."""
+    ratios, n = (
+        _first(chosen, ratio_table(results, _LEVELS_DRAWN)),
+        results.study.experiment.dimension,
+    )
+    if ratios["ratio"].isna().all():
+        return ()
+    evaluations = Chart(
+        "gradients",
+        "Evaluations for the same hypervolume",
+        f"Each marker is a hypervolume that both kinds of gradient reach. {captions.JACOBIAN}",
+        lambda: evaluations_chart(ratios, n, chosen),
+        results,
+    )
+    ratio = Chart(
+        "gradients-ratio",
+        "The ratio of the evaluations",
+        "Higher means a larger saving. A numeric gradient costs one evaluation per variable, so "
+        f"the paper expects the dotted {n:,}-fold line.",
+        lambda: ratio_chart(ratios, n, chosen),
+        results,
+    )
+    return evaluations, ratio
 
 
-def _literal_savings(results: Results) -> pd.Series:
-    """The median ratios without our anchor refinement, on the problems whose runs are stored."""
+def _first(problem: str, table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values("problem", key=lambda names: names != problem, kind="stable")
+
+
+def _literal_medians(results: Results) -> pd.Series:
+    """Without our anchor refinement, on the problems whose runs are stored."""
     experiment = results.study.experiment
     few = experiment.changed(runs=min(experiment.runs, GRADIENT_RUNS_UNDER_A_CHOICE))
-    literal = stored_runs.with_literal_anchors(results, Study("gradients", few))
-    medians = ratio_table(literal).groupby("problem", sort=False)["ratio"].median().dropna()
+    literal = stored_runs.with_literal_anchors(results, preset("gradients", few))
+    medians = ratio_table(literal).groupby("problem")["ratio"].median()
     return medians[~medians.index.isin([spec.problem for spec in literal.missing])]
 
 
-def _effect_of_refinement(results: Results, medians: pd.Series) -> str:
-    """Whether the order of the problems comes from our refinement of the anchors."""
-    if len(medians) < 2 or not results.study.experiment.value("refine_anchors"):
-        return ""
-    literal = _literal_savings(results)
-    literal = literal[literal.index.isin(medians.index)]
-    if len(literal) < 2:
-        return "Our refinement of H2MA's anchors affects these factors; turn it off to compare."
-    most = medians[literal.index].idxmax()
-    if most == literal.idxmax():
-        return f"Without our refinement of H2MA's anchors, the factors are {_factors(literal)}."
-    return (
-        f"{PROBLEMS[str(most)].label} saves most only because of our refinement of H2MA's anchors: "
-        f"without it, the factors are {_factors(literal)}."
-    )
+def finding(medians: pd.Series) -> str:
+    """`medians` has each problem's ratio by its label, and NaN where there is none."""
+    known = medians.dropna().sort_values()
+    if not len(known):
+        return "One kind of gradient finds no solution, so nothing compares. Raise the budget."
+    least, most = (f"{times(ratio)}-fold" for ratio in known.iloc[[0, -1]])
+    span = most if least == most else f"{least} ({known.index[0]}) to {most} ({known.index[-1]})"
+    return f"Analytic gradients cut H2MA's evaluations {span}."
 
 
-def _outcome(results: Results, medians: pd.Series) -> Text:
-    known, sentences = medians.dropna(), []
-    if len(known):
-        sentences.append(
-            "Analytic gradients cut the evaluations that H2MA needs for the same hypervolume by a "
-            f"factor of {_factors(known)}."
-        )
-        sentences.append(_effect_of_refinement(results, known))
-    if unknown := [PROBLEMS[problem].label for problem in medians.index[medians.isna()]]:
-        sentences.append(
-            f"On {listed(unknown)} there is nothing to compare, since one kind of gradient finds "
-            "no solution within the budget. Raise the budget."
-        )
-    return captions.finding(" ".join(filter(None, sentences)), results)
+def our_part(table: Table) -> list[Block]:
+    """Says so if a step of ours decides which problem of a `summary` saves most."""
+    both = table.rows.set_index("Problem").reindex(columns=[_MEDIAN, _LITERAL]).dropna()
+    if not len(both) or (ours := both[_MEDIAN].idxmax()) == (other := both[_LITERAL].idxmax()):
+        return []
+    text = f"{ours} saves more than {other} only because of our refinement of H2MA's anchors."
+    return [Text(text, "aside")]
+
+
+def summary(results: Results, chosen: str = "") -> Table:
+    problems = sorted(compared_problems(results), key=lambda problem: problem != chosen)
+    rows = ratio_table(results).groupby("problem")["ratio"].agg(["median", "min", "max"])
+    rows = rows.reindex(problems).set_axis([_MEDIAN, "Lowest", "Highest"], axis=1)
+    caption = [_METHOD, captions.JACOBIAN]
+    if rows[_MEDIAN].isna().any():
+        caption.append("A problem has no ratio if one kind of gradient finds no solution on it.")
+    if results.study.experiment.value("refine_anchors"):
+        if len(literal := _literal_medians(results)):
+            rows[_LITERAL] = literal
+        else:
+            caption.append("Our refinement of H2MA's anchors affects the ratios.")
+    rows = rows.rename(index=lambda name: PROBLEMS[name].label).rename_axis("Problem")
+    title = "Evaluations with numeric gradients, divided by those with analytic gradients"
+    return Table("ratios", title, rows.reset_index(), " ".join(caption), source=results)
+
+
+def _levels(results: Results, chosen: str) -> Table:
+    ratios = _first(chosen, ratio_table(results)).reset_index(drop=True)
+    rows = {"Problem": [PROBLEMS[problem].label for problem in ratios["problem"]]}
+    rows["Hypervolume"] = ratios["hypervolume"]
+    for mode in ("numeric", "analytic"):
+        counts = [int(count) if np.isfinite(count) else "never reached" for count in ratios[mode]]
+        rows[f"Evaluations, {mode}"] = pd.Series(counts, dtype=object)
+    table = pd.DataFrame(rows | {"Ratio": ratios["ratio"]})
+    caption = "Each problem's last row is the final hypervolume of the better of the two runs."
+    title = "The ratio at each hypervolume"
+    return Table("levels", title, table, caption, folded=True, source=results)
 
 
 def comparison(results: Results) -> list[Block]:
-    dimension, ratios = results.study.experiment.dimension, ratio_table(results)
-    labels = {name: PROBLEMS[name].label for name in compared_problems(results)}
-    overview = ratios.groupby("problem")["ratio"].agg(["median", "min", "max"]).reindex(labels)
-    blocks: list[Block] = [_outcome(results, overview["median"])]
-    overview = overview.rename(index=labels).rename_axis("Problem")
-    if ratios["ratio"].notna().any():
-        blocks.append(
-            Chart(
-                "gradients",
-                "Evaluations for the same hypervolume",
-                "Each marker is a target hypervolume, at the evaluations that H2MA needs to "
-                "reach it with each kind of gradient. A numeric gradient costs one extra "
-                f"evaluation per variable, so a factor of about {dimension:,} (the dotted line) is "
-                "expected.",
-                lambda: gradient_chart(ratio_table(results, _LEVELS_DRAWN), dimension),
-                results,
-            )
-        )
-    levels = {"Problem": ratios["problem"].map(labels), "Hypervolume": ratios["hypervolume"]}
-    for mode in ("numeric", "analytic"):
-        counts = [int(count) if np.isfinite(count) else NEVER for count in ratios[mode]]
-        levels[f"Evaluations, {mode}"] = pd.Series(counts, dtype=object)
-    return [
-        *blocks,
-        Table(
-            "ratios",
-            "Evaluations with numeric gradients, divided by those with analytic gradients",
-            overview.set_axis(["Median ratio", "Lowest", "Highest"], axis=1).reset_index(),
-            "The ratio is taken at the hypervolume that the numeric run has after each tenth of "
-            "the budget.",
-        ),
-        Table(
-            "levels",
-            "The ratio at each hypervolume",
-            pd.DataFrame(levels | {"Ratio": ratios["ratio"]}),
-            "Each problem's last row is the final hypervolume of the better of the two runs.",
-            folded=True,
-        ),
-    ]
+    """Where the settings name one problem and the study has more, that one comes first."""
+    asked = results.study.experiment.problems
+    chosen = asked[0] if len(asked) == 1 and results.study.kind == "gradients" else ""
+    table = summary(results, chosen)
+    outcome = captions.finding(finding(table.rows.set_index("Problem")[_MEDIAN]), results)
+    pair = Grid(charts(results, chosen))
+    return [outcome, pair, *our_part(table), table, _levels(results, chosen)]

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from statistics import median
 
 import pandas as pd
 
-from h2ma.analysis.landscape_map import LOSS, Cell, by_difficulty, cells, wins
+from h2ma._util.wording import counted, listed, times
 from h2ma.content import captions
 from h2ma.content.blocks import Block, Chart, Table, Text
 from h2ma.content.verdicts import Destination
-from h2ma.experiments.conditions import CONTENDERS
 from h2ma.experiments.record import EQUAL_SET_SIZE
-from h2ma.experiments.results import Results, label
+from h2ma.experiments.results import Results
 from h2ma.figures.landscape_map import map_chart
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import counted, listed
+from h2ma.paper.conditions import CONTENDERS
+from h2ma.paper.landscape_map import Tile, by_difficulty, rounding_effect, tiles, wins
+from h2ma.paper.rounding import RERUNS
+from h2ma.testbed.registry import PROBLEMS
 
 TITLE = "Where H2MA works, and where it breaks"
 PURPOSE = (
@@ -32,14 +32,8 @@ _SUBJECTS = {
 }
 _PLACES = {
     "published": "as published",
-    "smooth": "with the optimum moved or rotated",
     "kink": "with a kink",
     "noise": "under noise",
-}
-_NEEDS = {
-    "smooth": "an optimum on a bound or at its start point",
-    "kink": "a landscape without kinks",
-    "noise": "values without noise",
 }
 _READINGS = {
     "numeric": "Where a column names a step, it is the square root of the noise.",
@@ -48,14 +42,13 @@ _READINGS = {
     "adaptive": f"Every set is cut to its best {EQUAL_SET_SIZE} points. We tuned this variant on "
     "problems that include the ZDTs, while the others are untuned.",
 }
-_NOTABLE_FACTOR = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
     """One version of the map, as blocks and as the cells behind them."""
 
-    cells: list[Cell]
+    cells: list[Tile]
     finding: Text
     chart: Chart
     notes: list[Text]
@@ -68,34 +61,29 @@ class Map:
 
 def versions(results: Results) -> list[str]:
     """The contenders whose runs are all in `results`."""
-    lacking = {
-        variant.partition(":")[0]
-        for variant, experiment in results.study.parts
-        if any(spec not in results.records for spec in experiment.run_specs)
-    }
+    cells = results.study.cells
+    lacking = {c.tag("contender") for c in cells if len(results.records_of(c)) < len(c.seeds)}
     return [name for name in CONTENDERS if name not in lacking]
 
 
 def version(results: Results, contender: str) -> Map:
-    found, entry = cells(results, contender), CONTENDERS[contender]
-    name = f"map-{contender}"
+    found, entry = tiles(results, contender), CONTENDERS[contender]
+    name, label = f"map-{contender}", entry.label
     reading = (
-        f"Each number is {label(entry.algorithm)}'s median final gap divided by the best "
-        "baseline's, so below 1 it is ahead. An asterisk marks a tie: the runs vary so much that "
-        "the rank test finds no difference at the 5% level with Holm's correction, in "
-        f"{counted(results.study.runs, 'run')}. {_READINGS[contender]} Scores use the noise-free "
-        "values. ZDT6 has a kink at any moved optimum. With a kink, and on ZDT3, a single cell can "
-        "change many times over with rounding errors."
+        f"Each number is the median final gap of {counted(results.study.runs, 'run')} divided by "
+        "the best baseline's, so below 1 is ahead. An asterisk marks a tie, where the rank test "
+        f"finds no difference at the 5% level with Holm's correction. {_READINGS[contender]} "
+        "Scores use the noise-free values. ZDT6 has a kink at any moved optimum."
     )
-    title = f"The gap against the best baseline's: {entry.label}"
-    notes = [_refinement_note(results, found)] if contender == "numeric" else []
-    notes.append(_size_note(results, contender, found))
+    title = f"The gap against the best baseline's: {label}"
+    notes = _rounding_note(found), _other_ways(results, contender, found)
+    rows = _rows(found)
     return Map(
         found,
-        captions.finding(_finding(found, contender), results),
+        captions.finding(f"{_SUBJECTS[contender]} wins {_shares(found)}.", results),
         Chart(name, title, reading, partial(map_chart, found), results),
         [Text(note, "aside") for note in notes if note],
-        Table(name, f"The numbers behind the map: {entry.label}", _rows(found), folded=True),
+        Table(name, f"The map's numbers: {label}", rows, folded=True, keys=2, source=results),
     )
 
 
@@ -104,98 +92,73 @@ def everything(results: Results) -> list[Block]:
     return [Text(PURPOSE, "aside"), *(block for one in maps for block in one.blocks)]
 
 
-def one_line(results: Results) -> str:
+def fragility(results: Results) -> tuple[str, ...]:
     """For the home page. It needs the runs of the "numeric" version only."""
-    groups = by_difficulty(cells(results, "numeric"))
-    hard = [cell for name in _obstacles(groups) for cell in groups[name]]
-    if hard:
-        return (
-            f"With numeric gradients H2MA needs {_needs(groups)}. Otherwise it wins only "
-            f"{wins(hard)} of {counted(len(hard), 'altered problem')}."
+    found = tiles(results, "numeric")
+    kink, noise = (by_difficulty(found)[name] for name in ("kink", "noise"))
+    lines = [
+        f"Of harder variants, it wins {wins(kink)} of {len(kink)} non-smooth and {wins(noise)} of "
+        f"{len(noise)} noisy ones."
+    ]
+    if effect := rounding_effect(found):
+        lines.append(
+            f"On one, floating-point rounding changes its gap {times(effect.factor)}-fold."
         )
-    changed = [cell for name in _NEEDS for cell in groups[name]]
-    return f"On harder forms of the problems H2MA wins {wins(changed)} of {len(changed)} cases."
+    return tuple(lines)
 
 
-def destination(cell: Cell, contender: str) -> Destination:
+def destination(cell: Tile, contender: str) -> Destination:
     return Destination("convergence", cell.experiment, {"quality": CONTENDERS[contender].indicator})
 
 
-def _obstacles(groups: dict[str, list[Cell]]) -> list[str]:
-    """The changes under which a winner of most published cells loses more than it wins."""
-    if 2 * wins(groups["published"]) <= len(groups["published"]):
-        return []
-    return [name for name in _NEEDS if _mostly_lost(groups[name])]
+def _shares(found: Sequence[Tile]) -> str:
+    groups = by_difficulty(found)
+    return listed(
+        f"{wins(groups[name])} of {len(groups[name])}{'' if k else ' cases'} {_PLACES[name]}"
+        for k, name in enumerate(_PLACES)
+    )
 
 
-def _mostly_lost(group: Sequence[Cell]) -> bool:
-    return sum(cell.outcome == LOSS for cell in group) > wins(group)
-
-
-def _needs(groups: dict[str, list[Cell]]) -> str:
-    needs = dict(_NEEDS)
-    if "suited step" in groups and not _mostly_lost(groups["suited step"]):
-        needs["noise"] = "a finite-difference step matched to the noise"
-    return listed(needs[name] for name in _obstacles(groups))
-
-
-def _finding(found: Sequence[Cell], contender: str) -> str:
-    groups, subject = by_difficulty(found), _SUBJECTS[contender]
-    shares = {name: f"{wins(group)} of {len(group)}" for name, group in groups.items()}
-    shares["published"] += " cases"
-    record = listed(f"{shares[name]} {place}" for name, place in _PLACES.items())
-    if "suited step" in groups:
-        record += f" ({shares['suited step']} with a step matched to the noise)"
-    if _obstacles(groups):
-        subject = f"{subject} needs {_needs(groups)}. It"
-    return f"{subject} beats the best baseline in {record}."
-
-
-def _refinement_note(results: Results, refined: Sequence[Cell]) -> str:
-    literal = cells(results, "literal")
-    if not literal or not results.study.experiment.value("refine_anchors"):
+def _rounding_note(found: Sequence[Tile]) -> str:
+    if not (effect := rounding_effect(found)):
         return ""
-    ratios = [a.standing.ratio / b.standing.ratio for a, b in zip(refined, literal, strict=True)]
-    worse = sum(ratio > _NOTABLE_FACTOR for ratio in ratios)
-    better = sum(ratio < 1 / _NOTABLE_FACTOR for ratio in ratios)
     return (
-        "Part of this is our doing: we added the refinement of H2MA's anchors. It more than "
-        f"doubles the gap in {counted(worse, 'cell')}, and more than halves it in {better}. "
-        f"Without it H2MA wins {wins(literal)} of the {len(literal)} cells, and with it "
-        f"{wins(refined)}."
+        f"Each deterministic run was repeated {RERUNS} times with other rounding errors. In "
+        f"{effect.ranged} of those {effect.checked} cells the gaps span more than a factor of 2 or "
+        "disagree on the outcome, so the cell has their median and range. The outcome varies in "
+        f"{effect.decided}, and the widest span is {times(effect.factor)}-fold."
     )
 
 
-def _size_note(results: Results, contender: str, found: Sequence[Cell]) -> str:
-    """Large sets lower the gap by themselves."""
-    ours = median(cell.points for cell in found)
-    theirs = median(cell.rival_points for cell in found)
-    entry = CONTENDERS[contender]
-    sizes = (
-        f"Typically {label(entry.algorithm)} returns {counted(round(ours), 'point')}, "
-        f"and the best baseline {theirs:,.0f}."
-    )
-    if entry.indicator != "hypervolume_gap":
-        return sizes
-    equal = wins(cells(results, contender, "gap_of_best_100"))
-    count = f"wins {counted(equal, 'cell')} instead of {wins(found)}"
-    if equal == wins(found):
-        count = f"still wins {counted(equal, 'cell')}"
-    return f"{sizes} With every set cut to its best {EQUAL_SET_SIZE} points, it {count}."
+def _other_ways(results: Results, contender: str, found: Sequence[Tile]) -> str:
+    """Our refinement of the anchors decides several cells, and large sets lower a gap."""
+    ways = {}
+    if contender == "numeric" and results.study.experiment.value("refine_anchors"):
+        ways["without the anchor refinement that we added"] = tiles(results, "literal")
+    if CONTENDERS[contender].indicator == "hypervolume_gap":
+        equal = tiles(results, contender, "gap_of_best_100")
+        ways[f"with every set cut to its best {EQUAL_SET_SIZE} points"] = equal
+    others = [f"{wins(some)} {way}" for way, some in ways.items() if some]
+    return f"It wins {listed([f'{wins(found)} of the {len(found)} cells', *others])}."
 
 
-def _rows(found: Sequence[Cell]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Problem": PROBLEMS[cell.experiment.problem].label,
-            "Condition": cell.condition.title,
-            "Outcome": cell.outcome,
-            "Gap": cell.standing.gap,
-            "Best baseline": label(str(cell.standing.rival)),
-            "Its gap": cell.standing.rival_gap,
-            "p (Holm)": cell.p_value,
-            "Points": cell.points,
-            "Its points": cell.rival_points,
-        }
-        for cell in found
-    )
+def _rows(found: Sequence[Tile]) -> pd.DataFrame:
+    rows = []
+    for cell in found:
+        gaps = [one.standing.gap for one in cell.roundings]
+        rows.append(
+            {
+                "Problem": PROBLEMS[cell.problem].label,
+                "Condition": cell.condition,
+                "Outcome": cell.outcome,
+                "Gap": cell.standing.gap,
+                "Least by rounding": min(gaps, default=float("nan")),
+                "Most by rounding": max(gaps, default=float("nan")),
+                "Best baseline": cell.standing.rival,
+                "Its gap": cell.standing.rival_gap,
+                "p (Holm)": cell.p_value,
+                "Points": cell.points,
+                "Its points": cell.rival_points,
+            }
+        )
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")

@@ -4,14 +4,14 @@ import re
 
 import pandas as pd
 
+from h2ma._util.locations import APP_FOLDER
 from h2ma.content.blocks import Block, Heading, Table, Text
-from h2ma.locations import APP_FOLDER
 
 TITLE = "Hybrid Algorithm for Multi-Objective Optimization by Greedy Hypervolume Maximization"
 CITATION = f"Conrado S. Miranda and Fernando J. Von Zuben, “{TITLE}”."
 SUMMARY = (
-    "H2MA (Miranda and Von Zuben) is a multi-objective optimiser that builds a Pareto front one "
-    "point at a time, using gradients to move each point to where it adds most hypervolume."
+    "H2MA is a multi-objective optimiser that follows gradients to build a Pareto front point by "
+    "point."
 )
 INDEPENDENCE = (
     "This is an independent reimplementation, written from the paper's text. It is not the "

@@ -1,189 +1,113 @@
 """The one-click questions of the What-if page. Each is a sweep, and a sentence that answers it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from itertools import takewhile
 from typing import Any, NamedTuple
 
+from h2ma._util.errors import InputError
+from h2ma._util.wording import either, number
 from h2ma.algorithms.registry import SUBJECT
-from h2ma.analysis.sweeps import SweepPoint, wins_and_losses
+from h2ma.analysis.sweeps import SweepPoint
 from h2ma.content import captions
-from h2ma.errors import InputError
 from h2ma.experiments.spec import PAPER
-from h2ma.experiments.study import Study, sweep_name, sweep_study
-from h2ma.wording import counted, either, listed, number, numbers, short_numbers
+from h2ma.experiments.study import Study
+from h2ma.experiments.sweep import sweep_name, sweep_study
 
 _RUNS = 5
-(_DEFAULT_STEP,) = short_numbers(PAPER.value("fd_step"))
 _SOLVED = 0.1  # on ZDT4, the nearest local front has a gap of over 0.2
+# From the points of a sweep, and the noun for its setting.
+Answer = Callable[[Sequence[SweepPoint], str], str]
+
+
+def _when(points: Sequence[SweepPoint], setting: str, deed: str, done: Sequence[bool]) -> str:
+    who = captions.named(points[0].subject)
+    yes, no = ([p.value for p, d in zip(points, done, strict=True) if d == x] for x in (1, 0))
+    if yes and no:
+        return f"{who} {deed} when the {setting} is {either(yes)}, but not {either(no)}."
+    return f"{who} {deed} at {'every' if yes else 'no'} value of the {setting} that was tried."
+
+
+def best_and_worst(points: Sequence[SweepPoint], setting: str) -> str:
+    who = captions.named(points[0].subject)
+    best, *_, worst = sorted(points, key=lambda point: point.standing.gap)
+    if number(best.standing.gap) == number(worst.standing.gap):
+        return f"The {setting} makes no difference to the median gap of {who}."
+    return (
+        f"{who} does best when the {setting} is {best.value}, and worst when it is {worst.value}."
+    )
+
+
+def ends_first(points: Sequence[SweepPoint], setting: str) -> str:
+    """The answer to any sweep. A series that runs alone is compared with itself."""
+    if not points[0].standing.rival:
+        return best_and_worst(points, setting)
+    return _when(points, setting, "ends first", [point.standing.leads for point in points])
+
+
+def _reaches_the_front(points: Sequence[SweepPoint], setting: str) -> str:
+    return _when(points, setting, "reaches the front", [p.standing.gap < _SOLVED for p in points])
 
 
 class Question(NamedTuple):
-    """`changes` are to the paper's settings."""
+    """`changes` are to the paper's settings. `background` explains the answer, under its chart."""
 
     text: str
     sweep: str
     values: str
-    answer: Callable[[Sequence[SweepPoint]], str]
     changes: Mapping[str, Any] = {}
+    background: str = ""
+    answer: Answer = ends_first
 
     @property
     def settings(self) -> dict[str, Any]:
         return {**self.changes, "runs": _RUNS}
 
-    def study(self) -> Study:
+    def study(self, **seeds: int) -> Study:
         """Raises InputError if it is over one of the host's limits."""
-        return sweep_study(PAPER.with_input(self.settings), self.sweep, self.values)
+        return sweep_study(PAPER.with_input(self.settings | seeds), self.sweep, self.values)
 
 
-def _values(points: Iterable[SweepPoint]) -> list[str]:
-    return [point.value for point in points]
-
-
-def _gap(point: SweepPoint) -> str:
-    return f"its median gap is {captions.gap_and_margin(point.standing)}"
-
-
-def _can_do_better(points: Sequence[SweepPoint]) -> str:
-    wins, losses = wins_and_losses(points)
-    verdict = "Yes. Our variant, Adaptive H2MA, ends ahead of it at every budget."
-    if not wins:
-        verdict = "Not with our variant, Adaptive H2MA, which ends ahead of it at no budget."
-    elif losses:
-        verdict = f"At budgets of {listed(_values(wins))}, our variant Adaptive H2MA does."
-    last = points[-1]
-    sizes = captions.set_sizes(last.medians, last.subject)
-    return f"{verdict} After {last.value} evaluations {_gap(last)}. {sizes}"
-
-
-def _many_variables(points: Sequence[SweepPoint]) -> str:
-    first, last = points[0], points[-1]
-    return (
-        f"{'Yes' if last.standing.leads else 'No'}: with {last.value} variables {_gap(last)}. It "
-        f"finds {counted(last.solutions, 'solution')} there, against {first.solutions:,} with "
-        f"{first.value} variables, because a numeric gradient costs one evaluation per variable."
-    )
-
-
-def _off_centre(points: Sequence[SweepPoint]) -> str:
-    others = [point for point in points if point.value != "centre"]
-    solved = [point for point in others if point.standing.gap < _SOLVED]
-    stuck = [point for point in others if point.standing.gap >= _SOLVED]
-    if not stuck:
-        return f"Yes. Its median gap is below {_SOLVED} from every start that was tried."
-    gaps = listed(numbers(*(point.standing.gap for point in stuck)))
-    failures = f"From a start of {either(_values(stuck))} it gets stuck (median gap: {gaps})."
-    if not solved:
-        return f"No. {failures}"
-    return (
-        f"Only by luck. {failures} It reaches the true front from {listed(_values(solved))}, "
-        "because these starts give x2 to xn the same value. The search then runs along the box's "
-        "diagonal, which passes through the optimum, and a line search happens to land there."
-    )
-
-
-def _solutions_needed(points: Sequence[SweepPoint]) -> str:
-    wins, losses = wins_and_losses(points)
-    if not wins:
-        return f"No number is enough: with {points[-1].solutions:,}, {_gap(points[-1])}."
-    enough = f"With {wins[0].solutions:,}, {_gap(wins[0])}."
-    if not losses:
-        return f"It ends first with every number that was tried. {enough}"
-    return (
-        f"{losses[-1].solutions:,} are too few, and {wins[0].solutions:,} are enough. {enough} "
-        f"With {losses[-1].solutions:,}, {_gap(losses[-1])}."
-    )
-
-
-def _mutation_decides(points: Sequence[SweepPoint]) -> str:
-    wins, losses = wins_and_losses(points)
-    verdict = f"No. H2MA ends {'first' if wins else 'behind a baseline'} at every probability."
-    if wins and losses:
-        verdict = f"Yes. H2MA ends first at {either(_values(wins))}, and behind otherwise."
-    best = min(points, key=lambda point: point.standing.rival_gap)
-    worst = max(points, key=lambda point: point.standing.rival_gap)
-    return (
-        f"{verdict} The baselines do best at {best.value}, where H2MA's median gap is "
-        f"{captions.gap_and_margin(best.standing)}. At {worst.value} it is "
-        f"{captions.margin(worst.standing)}."
-    )
-
-
-def _noise_tolerated(points: Sequence[SweepPoint]) -> str:
-    ahead = list(takewhile(lambda point: point.standing.leads, points))
-    if len(ahead) == len(points):
-        return f"It still ends first at {ahead[-1].value}, where {_gap(ahead[-1])}."
-    behind = points[len(ahead)]
-    limit = "It does not end first even without noise."
-    if ahead:
-        limit = (
-            f"It still ends first at a standard deviation of {ahead[-1].value}, but not at "
-            f"{behind.value}."
-        )
-    return (
-        f"{limit} There {_gap(behind)}. The cause is that a numeric gradient divides the noise by "
-        f"its finite-difference step of {_DEFAULT_STEP}."
-    )
-
-
-def _best_step(points: Sequence[SweepPoint]) -> str:
-    best = min(points, key=lambda point: point.standing.gap)
-    default = next(point for point in points if point.value == _DEFAULT_STEP)
-    close = [p.value for p in points if p is not best and p.standing.gap < 2 * best.standing.gap]
-    runners_up = f" A step of {either(close)} is within a factor of 2 of the best." if close else ""
-    return (
-        f"A step of {best.value} is best. With it, H2MA's median gap is "
-        f"{captions.gap_and_margin(best.standing)}. With the default step it is "
-        f"{number(default.standing.gap)}, since a small step amplifies the noise.{runners_up}"
-    )
-
-
+_NOISE = "A numeric gradient divides the noise by its finite-difference step, 1e-8 by default."
 QUESTIONS = (
-    Question(
-        "How many solutions does H2MA need to win?",
-        "solutions",
-        "10;30;60;100;none",
-        _solutions_needed,
-    ),
+    Question("How many solutions does H2MA need to win?", "solutions", "10;30;60;100;none"),
     Question(
         "Does H2MA still win with 1,000 variables?",
         "dimension",
         "10;30;100;300;1000",
-        _many_variables,
+        background="A numeric gradient costs one evaluation per variable, so more variables leave "
+        "H2MA with fewer solutions.",
     ),
     Question(
         "Does H2MA solve ZDT4 from off the centre?",
         "start",
         "centre;0.51;0.53;0.77;0.78;random",
-        _off_centre,
         {"problem": "zdt4"},
+        f"Reaching the front means a median gap below {_SOLVED}. A success from off the centre is "
+        "luck: such a start gives x2 to xn the same value, so the search runs along the box's "
+        "diagonal, which passes through the optimum, and a line search may land there.",
+        _reaches_the_front,
     ),
     Question(
         "Does the baselines' mutation probability decide ZDT3?",
         "mutation-probability",
         "0.003;0.01;0.033;0.1",
-        _mutation_decides,
         {"problem": "zdt3"},
     ),
-    Question(
-        "How much noise can H2MA take?",
-        "noise",
-        "0;1e-12;1e-10;1e-8;1e-6",
-        _noise_tolerated,
-    ),
+    Question("How much noise can H2MA take?", "noise", "0;1e-12;1e-10;1e-8;1e-6", {}, _NOISE),
     Question(
         "Which finite-difference step is best under noise of 1e-6?",
         "fd-step",
         "1e-8;1e-6;1e-4;1e-3;1e-2;1e-1",
-        _best_step,
         {"noise": 1e-6},
+        _NOISE,
+        best_and_worst,
     ),
     Question(
         "Can H2MA do better?",
         "budget",
         "1000;2000;5000;20000",
-        _can_do_better,
         {"algorithms": (SUBJECT, "adaptive")},
+        "Adaptive H2MA is our variant, and is not in the paper.",
     ),
 )
 
@@ -194,6 +118,6 @@ def asked(study: Study) -> Question | None:
         if sweep_name(question.sweep) == study.sweep:
             seeds = {"runs": study.experiment.runs, "seed": study.experiment.seed}
             with suppress(InputError):
-                if question.study().with_settings(**seeds) == study:
+                if question.study(**seeds) == study:
                     return question
     return None

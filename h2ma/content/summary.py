@@ -1,20 +1,16 @@
-"""The reproduction in a few sentences: where H2MA wins and loses, and how its claims fare."""
+"""The reproduction in a few sentences: where H2MA wins and loses, and where it is fragile."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from h2ma._util.wording import counted, listed
+from h2ma.content.captions import problems_text
+from h2ma.paper.choices import MOVED_OPTIMUM, RANDOM_STARTS
+from h2ma.paper.criteria import FAILS, HOLDS, IN_PART, higher_hypervolume
+from h2ma.paper.verdicts import DEPENDS, Judgement, by_outcome
 
-from h2ma.analysis.criteria import FAILS, HOLDS, IN_PART, Finding, higher_hypervolume, margin
-from h2ma.analysis.verdicts import DEPENDS, Case, Judgement, by_outcome
-from h2ma.content.findings import held, margin_range, not_held, problems_text, remarks, worst_change
-from h2ma.experiments.choices import EQUAL_SIZE
-from h2ma.experiments.record import EQUAL_SET_SIZE
-from h2ma.wording import counted, listed, sentence, times
-
+CAUSE = "because of steps that we added"
 READING = (
     "Our reading adds two steps to the paper's pseudo-code. We refine H2MA's first solutions "
     "(its anchors) until they reach the front, and we skip duplicate points."
 )
-BEYOND = "Beyond the paper"
 _PLURALS = {
     HOLDS: "hold",
     IN_PART: "hold in part",
@@ -24,15 +20,13 @@ _PLURALS = {
 
 
 def count_with(outcome: str, count: int) -> str:
-    return f"{count} {outcome if count == 1 else _PLURALS[outcome]}"
+    return f"{counted(count, 'claim')} {outcome if count == 1 else _PLURALS[outcome]}"
 
 
-def headline(judgements: list[Judgement]) -> str:
+def tally(judgements: list[Judgement]) -> str:
     groups, sentences = by_outcome(judgements), []
-    if total := sum(map(len, groups.values())):
-        counts = listed(count_with(outcome, len(group)) for outcome, group in groups.items())
-        scope = "judged in full" if total < len(judgements) else "in the paper"
-        sentences.append(f"Of {counted(total, 'claim')} {scope}, {counts}.")
+    if groups:
+        sentences.append(f"{listed(count_with(name, len(own)) for name, own in groups.items())}.")
     if partial := [j for j in judgements if j.limitation]:
         sentences.append(
             f"{counted(len(partial), 'claim')} could be checked on only some of the problems or "
@@ -43,38 +37,39 @@ def headline(judgements: list[Judgement]) -> str:
     return " ".join(sentences)
 
 
-def wins_and_losses(judgements: list[Judgement]) -> dict[str, str]:
-    """Over all the problems, by median final gap. The keys are the sentences' labels."""
-    comparison = next((j for j in judgements if j.claim.test is higher_hypervolume), None)
-    if comparison is None or not (finals := _finals(comparison.cases)):
-        return {}
-    losses = [
-        sentence(f"{remarks({key: one})}, with {times(margin(one))} times the best baseline's gap")
-        for key, one in not_held(finals).items()
-    ]
-    where_it_loses = " ".join([*losses, worst_change(comparison)]).strip()
-    return {
-        "Where it wins": _wins(held(finals), comparison.cases),
-        "Where it loses": where_it_loses or "No baseline ends ahead of it on any problem.",
-    }
+def answer(judgements: list[Judgement]) -> str:
+    """Whether the paper holds, and where H2MA ends first by median gap."""
+    cases = judgements[0].cases
+    finals = {key: f for key, case in cases.items() if (f := higher_hypervolume(case.evidence))}
+    wins = [key for key, finding in finals.items() if finding.verdict == HOLDS]
+    losses = [key for key in finals if key not in wins]
+    text = f"H2MA beats every baseline on {len(wins)} of {counted(len(finals), 'problem')}"
+    if wins and losses:
+        text += f", but not on {problems_text(losses)}"
+    return f"{_in_a_word(judgements)} {text}.".strip() if finals else tally(judgements)
 
 
-def _finals(cases: Mapping[str, Case], gap: str = "hypervolume_gap") -> dict[str, Finding]:
-    tested = {k: higher_hypervolume(replace(case.evidence, gap=gap)) for k, case in cases.items()}
-    return {key: finding for key, finding in tested.items() if finding}
+def _in_a_word(judgements: list[Judgement]) -> str:
+    if any(j.limitation or not j.findings for j in judgements):
+        return ""
+    outcomes = [j.outcome for j in judgements]
+    if set(outcomes) in ({HOLDS}, {FAILS}):
+        return "Yes." if HOLDS in outcomes else "No."
+    upheld = outcomes.count(HOLDS) + outcomes.count(IN_PART)
+    return "Mostly." if 2 * upheld > len(outcomes) and FAILS not in outcomes else "In part."
 
 
-def _wins(wins: Mapping[str, Finding], cases: Mapping[str, Case]) -> str:
-    if not wins:
-        return "H2MA ends ahead of the baselines on no problem."
-    text = (
-        f"H2MA beats every baseline on {problems_text(wins)}. Its gap (the hypervolume that it "
-        f"still misses) is {margin_range(wins)} smaller than the best baseline's"
+def fragility(judgements: list[Judgement]) -> list[str]:
+    """The wins that H2MA loses from another start, or with the optimum moved."""
+    main = next((j for j in judgements if j.claim.test is higher_hypervolume), None)
+    if main is None:
+        return []
+    at_random, when_moved = (
+        [key for key in main.changed_by(choice) if main.findings[key].verdict == HOLDS]
+        for choice in (RANDOM_STARTS, MOVED_OPTIMUM)
     )
-    equal = _finals({key: cases[key] for key in wins}, EQUAL_SIZE.gap)
-    condition = f"With every set capped at {EQUAL_SET_SIZE} points"
-    if lost := not_held(equal):
-        return f"{text}. {condition}, it loses on {problems_text(lost)}."
-    if equal.keys() == wins.keys():
-        return f"{text}. {condition}, that is {margin_range(equal)}."
-    return f"{text}."
+    if at_random == when_moved == ["zdt4"]:
+        form = main.cases["zdt4"].experiment
+        if (form.value("start"), form.landscape) == ("centre", "paper"):
+            return ["It wins ZDT4 only from the paper's start point, which is optimal there."]
+    return [f"From random starts it loses on {problems_text(at_random)}."] if at_random else []

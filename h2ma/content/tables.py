@@ -1,13 +1,14 @@
-"""Tables for the eye, for spreadsheets and for LaTeX. Text stays text in each."""
+"""Tables for the eye and for spreadsheets. Text stays text in both."""
 
 import math
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from h2ma._util.wording import number
 from h2ma.experiments.record import INDICATORS
-from h2ma.wording import number
 
 RUN_COLUMNS = [
     "problem",
@@ -19,21 +20,8 @@ RUN_COLUMNS = [
     *INDICATORS,
     "deterministic",
     "variant",
+    "label",
 ]
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "−": "$-$",
-    "–": "--",
-    "\n": " ",
-}
 
 
 def _is_number(value: Any) -> bool:
@@ -48,35 +36,32 @@ def cell_text(column: str, value: Any) -> str:
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({n: [cell_text(n, v) for v in table[n].tolist()] for n in table.columns})
+    columns = [[cell_text(str(name), v) for v in values.tolist()] for name, values in table.items()]
+    return pd.DataFrame(dict(enumerate(columns))).set_axis(table.columns, axis=1)
+
+
+def column_groups(widths: Sequence[float], keys: int, room: float) -> list[list[int]]:
+    """The columns of each part of a table that is too wide. Each part repeats the `keys`."""
+
+    def filled(limit: float) -> list[list[int]]:
+        groups = [list(range(keys))]
+        for column in range(keys, len(widths)):
+            if len(groups[-1]) > keys and sum(widths[c] for c in [*groups[-1], column]) > limit:
+                groups.append(list(range(keys)))
+            groups[-1].append(column)
+        return groups
+
+    # The narrowest of the splits with the fewest parts, so that no column is left on its own.
+    return min((filled(room * tenths / 10) for tenths in range(5, 11)), key=len)
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
     """Numbers keep all their digits. Text that a spreadsheet would run gets a leading quote."""
 
     def defused(value: Any) -> Any:
-        is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-        return "'" + value if is_formula else value
+        text = value.strip() if isinstance(value, str) else ""
+        return "'" + value if len(text) > 1 and text[0] in "=+-@" else value
 
     words = [name for name in table.columns if not pd.api.types.is_numeric_dtype(table[name])]
     safe = table.assign(**{name: table[name].map(defused) for name in words})
     return safe.to_csv(index=False, lineterminator="\n").encode()
-
-
-def to_latex(table: pd.DataFrame) -> bytes:
-    """A `tabular` that needs no package."""
-
-    def row(cells: Any) -> str:
-        return " & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in cells) + r" \\"
-
-    numeric = [pd.api.types.is_numeric_dtype(table[name]) for name in table.columns]
-    lines = [
-        rf"\begin{{tabular}}{{{''.join('r' if is_number else 'l' for is_number in numeric)}}}",
-        r"\hline",
-        row(table.columns),
-        r"\hline",
-        *map(row, as_text(table).itertuples(index=False)),
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    return ("\n".join(lines) + "\n").encode()

@@ -6,29 +6,23 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from h2ma.analysis import targets
-from h2ma.analysis.criteria import FAILS, HOLDS, IN_PART
-from h2ma.analysis.percentiles import percentile_table
-from h2ma.analysis.verdicts import ACROSS, Case, Judgement, covered_choices, judge
-from h2ma.content import captions, findings, paper, summary
+from h2ma.content import captions, convergence, findings, paper, summary
 from h2ma.content.blocks import (
     Block,
     Chart,
-    Grid,
     Heading,
     Robustness,
     Scoreboard,
     Table,
     Text,
-    Verdict,
 )
-from h2ma.experiments.choices import EQUAL_SIZE, SIDE_RUNS, Choice
 from h2ma.experiments.results import Results
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import GRADIENT_RUNS_UNDER_A_CHOICE
-from h2ma.figures.convergence import overview_chart
-from h2ma.figures.style import Drawing
-from h2ma.problems.registry import PROBLEMS
+from h2ma.paper.choices import EQUAL_SIZE, SIDE_RUNS, Choice
+from h2ma.paper.criteria import FAILS, HOLDS, IN_PART
+from h2ma.paper.studies import GRADIENT_RUNS_UNDER_A_CHOICE
+from h2ma.paper.verdicts import Case, Judgement, covered_choices, judge
+from h2ma.testbed.registry import PROBLEMS
 
 ROBUSTNESS = (
     "The paper leaves some choices open, and others favour H2MA. Each claim is judged again with "
@@ -36,6 +30,7 @@ ROBUSTNESS = (
 )
 NOT_AFFECTED = "not affected"
 SET_UP = "If the set-up changes"
+FRAGILE = "Where it is fragile"
 OUR_CHOICES = "Our reading"
 SHORT = {HOLDS: "holds", IN_PART: "in part", FAILS: "fails"}
 
@@ -53,9 +48,9 @@ def explanation(judgement: Judgement) -> list[tuple[str, str]]:
     ours = f"{findings.under_our_reading(judgement)} {findings.allowance(judgement)}".strip()
     parts = [("We measured", ours)]
     if literal := findings.readings(judgement):
-        parts.append(("Read literally", "\n".join(literal)))
+        parts += [("Read literally", "\n".join(literal)), ("Our reading", summary.READING)]
     if changes := findings.if_the_set_up_changes(judgement):
-        parts.append((SET_UP, changes))
+        parts.append((SET_UP, "\n".join(changes)))
     return parts
 
 
@@ -80,7 +75,7 @@ def tries_note(judgement: Judgement) -> str:
 def view_of(judgement: Judgement, key: str, choice: Choice | None = None) -> Destination:
     """The chart behind one of a judgement's findings."""
     claim = judgement.claim
-    case = judgement.cases[claim.problems[0] if key == ACROSS else key]
+    case = judgement.shown_by(key)
     options = {"quality": "gap_of_best_100"} if choice is EQUAL_SIZE else {}
     experiment = case.experiment
     if claim.page == "gradients" and choice and choice.touches != "seeds":
@@ -113,7 +108,7 @@ def measurement_rows(block: Robustness) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Change", "Claim", "Verdict", "We measured"])
 
 
-def all_evidence(judgements: list[Judgement]) -> Table:
+def all_evidence(judgements: list[Judgement], source: Results | None = None) -> Table:
     """Every number behind the verdicts, in one table for export."""
     rows = []
     for judgement in judgements:
@@ -125,41 +120,23 @@ def all_evidence(judgements: list[Judgement]) -> Table:
                 rows += [(*where, *measure, caveat) for measure in finding.numbers.items()]
     names = ["Claim", "Reading", "Problem", "Verdict", "Measure", "Value", "The claim's caveat"]
     table = pd.DataFrame(rows, columns=names)
-    return Table("verdicts", "All the evidence in one table", table, folded=True)
-
-
-def overview(results: Results, cases: Mapping[str, Case], choice: Choice | None = None) -> Chart:
-    """All the problems in one chart."""
-    gap = next(iter(cases.values())).evidence.gap
-
-    source = results
-    if choice:  # for the settings in its caption; ZDT4 is the problem that every choice covers
-        shown = replace(cases["zdt4"].experiment, problem=results.study.experiment.problem)
-        source = Results(replace(results.study, experiment=shown), {})
-
-    def draw() -> Drawing:
-        tables = [results.part(case.experiment).traces for case in cases.values()]
-        traces = pd.concat(tables, ignore_index=True)
-        traces["hypervolume_gap"] = traces[gap]
-        by_problem = traces.groupby("problem", sort=False)
-        gaps = {PROBLEMS[p].label: percentile_table(rows, gap) for p, rows in by_problem}
-        return overview_chart(gaps, targets.reached_shares(traces))
-
-    return Chart(
-        f"overview-{choice.slug}" if choice else "overview",
-        f"The gap {choice.phrase}" if choice else "The gap to the true front, on all five problems",
-        "Lower is better. Lines are medians, and bands are interquartile ranges. The last panel "
-        "is the share of target gaps reached over all five problems, where higher is better.",
-        draw,
-        source,
+    return Table(
+        "verdicts", "All the evidence in one table", table, folded=True, keys=3, source=source
     )
+
+
+def overview(results: Results, cases: Mapping[str, Case]) -> Chart:
+    """All the problems in one chart."""
+    shown = results.part(cell for case in cases.values() for cell in case.cells)
+    title = "Gap to the true front's hypervolume"
+    return convergence.band_chart(shown, "hypervolume_gap", "overview", title)
 
 
 class Verdicts(NamedTuple):
     """The parts, for a page or a report to lay out."""
 
+    answer: Text
     scoreboard: Scoreboard
-    cards: list[Block]
     robustness: list[Robustness]
 
     @property
@@ -167,46 +144,36 @@ class Verdicts(NamedTuple):
         return self.scoreboard.judgements[0].cases
 
 
-def parts(results: Results, tested_only: bool = False) -> Verdicts:
-    judgements = [j for j in judge(results) if j.findings or not tested_only]
-    choices = list(covered_choices(results))
-    headline = captions.finding(summary.headline(judgements), results).text
+def parts(results: Results, beyond: tuple[str, ...] = ()) -> Verdicts:
+    """`beyond` has more sentences on where H2MA is fragile, from runs of another study."""
+    judgements, choices = judge(results), list(covered_choices(results))
     return Verdicts(
-        Scoreboard(judgements, headline, summary.wins_and_losses(judgements)),
-        [Verdict(judgement) for judgement in judgements],
+        captions.finding(summary.answer(judgements), results),
+        Scoreboard(judgements, (*summary.fragility(judgements), *beyond)),
         [Robustness(judgements, choices)] if len(choices) > 1 else [],
     )
 
 
-def home(results: Results) -> tuple[Scoreboard, Chart, list[Block]]:
-    """The summary, the chart beside it, and all that follows them."""
+def home(results: Results) -> tuple[Text, Chart, Scoreboard, list[Block]]:
+    """The first screen's answer, chart and verdicts, and what follows them."""
     found = parts(results)
     rest: list[Block] = [
-        Heading("The claims, one by one"),
-        *found.cards,
         Heading("How far each verdict rests on our choices"),
         Text(ROBUSTNESS),
         *found.robustness,
-        all_evidence(found.scoreboard.judgements),
+        all_evidence(found.scoreboard.judgements, results),
         Heading("The paper"),
         Text(f"{paper.CITATION} {paper.INDEPENDENCE}"),
     ]
-    return found.scoreboard, overview(results, found.cases), rest
-
-
-def in_detail(results: Results, block: Robustness) -> list[Block]:
-    """For a report, which has no page to link to."""
-    charts = []
-    for choice in block.choices:
-        if affected := [j.under[choice] for j in block.judgements if choice in j.under]:
-            charts.append(overview(results, affected[0].cases, choice))
-    title = "What we measured under each change"
-    return [Table("measurements", title, measurement_rows(block)), Grid(tuple(charts))]
+    return found.answer, overview(results, found.cases), found.scoreboard, rest
 
 
 def tested(results: Results) -> list[Block]:
     """The claims that these results bear on."""
-    found = parts(results, tested_only=True)
-    if not found.cards:
+    judgements = [judgement for judgement in judge(results) if judgement.findings]
+    if not judgements:
         return [Text("These results bear on none of the paper's claims.", "aside")]
-    return [Text(found.scoreboard.headline, "finding"), *found.cards, *found.robustness]
+    choices = list(covered_choices(results))
+    robustness = [Robustness(judgements, choices)] if len(choices) > 1 else []
+    tally = captions.finding(summary.tally(judgements), results)
+    return [tally, Scoreboard(judgements), *robustness]

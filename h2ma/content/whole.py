@@ -1,12 +1,13 @@
 """Everything that a study has to show, as the report and an opened bundle present it."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from functools import partial
 from string import ascii_uppercase
 from typing import Any
 
 import pandas as pd
 
+from h2ma._util.parameters import flag
 from h2ma.content import (
     cautions,
     convergence,
@@ -15,21 +16,21 @@ from h2ma.content import (
     gradients,
     landscape_map,
     paper,
+    paper_figures,
+    results_table,
     stored_runs,
     sweep,
     verdicts,
+    walkthrough,
 )
-from h2ma.content.blocks import Block, Grid, Heading, Table, Text
-from h2ma.content.summary import BEYOND
+from h2ma.content.blocks import Block, Heading, Table, Text
 from h2ma.experiments.results import Results
-from h2ma.experiments.study import MAIN, Study
-from h2ma.parameters import flag
-from h2ma.problems.registry import PROBLEMS
+from h2ma.experiments.study import Study
 
-Sections = Mapping[str, list[Block]]
+Sections = Mapping[str, Sequence[Block]]
 _SCOPE = (
-    "This report reruns its comparison with the baselines NSGA-II, SPEA2 and SMS-EMOA (SMS1, SMS2) "
-    "on five ZDT test problems, and judges each claim."
+    "We rerun its paper against NSGA-II, SPEA2 and SMS-EMOA (SMS1, SMS2) on five ZDT test "
+    "problems, and judge each claim."
 )
 _TITLES = {
     "comparison": "H2MA against the baselines",
@@ -72,16 +73,13 @@ def _fairness(results: Results, options: Mapping[str, Any]) -> list[Block]:
     return [*blocks, *_tested_claims(results)]
 
 
-def _final_fronts(results: Results, prefix: str = "") -> list[Block]:
-    runs = fronts.chosen_runs(results, "median")
-    return fronts.solutions(results, runs, results.study.experiment.budget, "median", prefix=prefix)
-
-
 def _comparison(results: Results, options: Mapping[str, Any]) -> list[Block]:
+    """The view of the page that it was shared from comes first."""
     curves = [Heading("Convergence"), *convergence.report(results, options)]
     solutions = [Heading("Fronts"), *fronts.report(results, options)]
-    from_the_fronts_page = "show" in options
-    views = solutions + curves if from_the_fronts_page else curves + solutions
+    views = solutions + curves if "show" in options else curves + solutions
+    if "step" in options:
+        views = [Heading("How H2MA works"), *walkthrough.report(results, options), *views]
     return [*views, *_tested_claims(results)]
 
 
@@ -89,30 +87,27 @@ def claims(
     results: Results,
     sections: Sections | None = None,
     appendices: Sections | None = None,
-    beyond: str = "",
+    beyond: tuple[str, ...] = (),
+    example: Sequence[Block] = (),
 ) -> list[Block]:
     """A replication report: a summary, numbered sections, and appendices with letters.
 
-    `beyond` is one more sentence for the summary, on what the paper does not claim.
+    `beyond` has more sentences for the summary, on what the paper does not claim. `example`
+    stands for the paper's Figure 7.
     """
-    found = verdicts.parts(results)
-    scoreboard = found.scoreboard
-    if beyond:
-        scoreboard = replace(scoreboard, results={**scoreboard.results, BEYOND: beyond})
-    sections = {"The claims": [*found.cards, *found.robustness], **(sections or {})}
-    lettered = {
-        "Results by problem": _by_problem(results),
-        "Numeric against analytic gradients": [
-            block
-            for block in gradients.comparison(results)
-            if not (isinstance(block, Table) and block.folded)
-        ],
-        **(appendices or {}),
+    found = verdicts.parts(results, beyond)
+    sections = {
+        "The claims": [found.scoreboard, *found.robustness],
+        paper_figures.TITLE: paper_figures.everything(results, example),
+        **(sections or {}),
     }
-    if found.robustness:
-        lettered["Each change in detail"] = verdicts.in_detail(results, found.robustness[0])
-    blocks: list[Block] = [Text(f"{paper.SUMMARY} {_SCOPE}"), scoreboard]
-    blocks.append(verdicts.overview(results, found.cases))
+    main, _ = results_table.tables(results.part(results.cells(variant="")))
+    lettered = {"The results in numbers": [main, gradients.summary(results)], **(appendices or {})}
+    for robustness in found.robustness:
+        rows, name = verdicts.measurement_rows(robustness), "What we measured under each change"
+        lettered[name] = [Table("measurements", name, rows, keys=2, source=results)]
+    overview = verdicts.overview(results, found.cases)
+    blocks: list[Block] = [Text(f"{paper.SUMMARY} {_SCOPE}"), found.answer, overview]
     for number, (name, content) in enumerate(sections.items(), 1):
         blocks += [Heading(f"{number}. {name}"), *content]
     for letter, (name, content) in zip(ascii_uppercase, lettered.items(), strict=False):
@@ -120,43 +115,18 @@ def claims(
     return blocks
 
 
-def _by_problem(results: Results) -> list[Block]:
-    blocks: list[Block] = []
-    for variant, experiment in results.study.parts:
-        if variant == MAIN:
-            one, prefix = results.part(experiment), f"{experiment.problem}-"
-            name = PROBLEMS[experiment.problem].label
-            content = [
-                convergence.outcome(one),
-                *convergence.curves(one, "hypervolume_gap", "p_distance", prefix),
-                *convergence.tables(one, prefix),
-                *_final_fronts(one, prefix),
-            ]
-            blocks += [Heading(name, minor=True), *(_named(block, name) for block in content)]
-    return blocks
-
-
-def _named(block: Block, problem: str) -> Block:
-    """On paper a figure or table may land a page away from its heading."""
-    if isinstance(block, Grid):
-        return Grid(tuple(replace(c, title=f"{problem}: {c.title}") for c in block.charts))
-    return replace(block, title=f"{problem}: {block.title}") if isinstance(block, Table) else block
-
-
 def provenance(results: Results) -> list[Block]:
     study = results.study
     settings = {flag(n): v for n, v in study.experiment.settings().items()} | study.sweep_settings()
+    settings["problem"] = ",".join({c.problem: 0 for c in study.cells if not c.tag("choice")})
     distinct = {id(record): record for record in results.records.values()}.values()
     origins = pd.DataFrame([dict(record.platform) for record in distinct]).fillna("unknown")
     counts = origins.value_counts(sort=False).rename("runs computed").reset_index().astype(str)
     platforms = counts.T.rename(columns=lambda i: f"Platform {i + 1}").rename_axis("Item")
+    rows = pd.DataFrame(settings.items(), columns=["Setting", "Value"])
+    table = partial(Table, folded=True, source=results)
     return [
         Heading("Settings and provenance"),
-        Table(
-            "settings",
-            "Settings",
-            pd.DataFrame(settings.items(), columns=["Setting", "Value"]),
-            folded=True,
-        ),
-        Table("provenance", "Where the runs were computed", platforms.reset_index(), folded=True),
+        table("settings", "Settings", rows),
+        table("provenance", "Where the runs were computed", platforms.reset_index()),
     ]

@@ -4,32 +4,33 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from h2ma.analysis.verdicts import Judgement
 from h2ma.content import verdicts
-from h2ma.content.blocks import Robustness, Scoreboard, Verdict
+from h2ma.content.blocks import Robustness, Scoreboard, Table
 from h2ma.dashboard import controls
-from h2ma.experiments.choices import Choice
+from h2ma.experiments.spec import ALL_PROBLEMS, PAPER
+from h2ma.paper.choices import Choice
+from h2ma.paper.verdicts import Judgement
 from h2ma.sharing import markup
 
 # Each lasts as long as its block, which the memo holds and counts.
-_written: WeakKeyDictionary[Verdict | Scoreboard | Robustness, str] = WeakKeyDictionary()
+_written: WeakKeyDictionary[Scoreboard | Robustness, str] = WeakKeyDictionary()
 
 
-def draw(block: Verdict | Scoreboard | Robustness) -> None:
+def draw(block: Scoreboard | Robustness) -> None:
     if block not in _written:
         _written[block] = _html(block)
     st.html(_written[block])
 
 
-def _html(block: Verdict | Scoreboard | Robustness) -> str:
+def _html(block: Scoreboard | Robustness) -> str:
     if isinstance(block, Scoreboard):
-        return markup.scoreboard(block)
-    if isinstance(block, Verdict):
-        return markup.card(block.judgement, _link)
+        the_map = verdicts.Destination("fairness", PAPER.changed(problem=ALL_PROBLEMS), {})
+        return markup.scoreboard(block, _link, controls.link_attributes(the_map))
+    rows = Table("measurements", "Measurements", verdicts.measurement_rows(block))
     return (
         f"{markup.robustness(block, _link)}"
         '<details class="measurements"><summary>What we measured under each change</summary>'
-        f"{markup.table(verdicts.measurement_rows(block), 'Measurements')}</details>"
+        f"{markup.table(rows)}</details>"
     )
 
 

@@ -1,4 +1,8 @@
-"""Widgets whose value is kept outside Streamlit's widget state."""
+"""Widgets whose value is kept outside Streamlit's widget state.
+
+Streamlit's `persist_state` would only remember what a widget last showed. These values also change
+with the URL, with Back and with other controls, and an expander does not take that argument.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -33,7 +37,8 @@ def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, A
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     widget.show(value, on_change)
-    return {"key": key, "value": value, "on_change": queued(visit().interact)}
+    # `Visit.arrive` looks for changes itself. Any callback makes an expander report its own.
+    return {"key": key, "value": value, "on_change": lambda: None}
 
 
 def bound_option(name: str, shown: Any = None) -> dict[str, Any]:

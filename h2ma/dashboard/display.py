@@ -8,10 +8,9 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from plotly.basedatatypes import BaseFigure
 from streamlit.delta_generator import DeltaGenerator
 
-from h2ma.content import exports, tables
+from h2ma.content import exports, glossary
 from h2ma.content.blocks import (
     Block,
     Chart,
@@ -21,12 +20,11 @@ from h2ma.content.blocks import (
     Scoreboard,
     Table,
     Text,
-    Verdict,
 )
 from h2ma.dashboard import claims, controls
-from h2ma.figures.figure import Figure
+from h2ma.dashboard.state import visit
 from h2ma.running import memory
-from h2ma.sharing import markup
+from h2ma.sharing import links, markup
 
 _PLOTLY = {
     "displaylogo": False,
@@ -47,21 +45,13 @@ _MOST_ROWS_SENT_FOLDED = 50  # a longer table is sent once it is opened
 _LARGE_FILES = ("text/html", "application/zip")
 _writing_a_large_file = threading.Lock()
 _in_a_section = ContextVar("in_a_section", default=False)
-
-
-class _Unchecked(BaseFigure):
-    """Streamlit takes a Plotly figure's `to_dict` as it is, but would have a dict checked."""
-
-    def __init__(self, figure: Figure) -> None:
-        self._encoded = figure.encoded
-
-    def to_dict(self) -> dict[str, Any]:
-        return self._encoded
+_scope = ContextVar("scope", default="")
 
 
 def top_level() -> None:
-    """What follows stands under the page's title, and in no section."""
+    """Begin a page."""
     _in_a_section.set(False)
+    _scope.set("")
 
 
 def literal(text: str) -> str:
@@ -70,11 +60,30 @@ def literal(text: str) -> str:
 
 
 def title(text: str, caption: str) -> DeltaGenerator:
-    """Returns the row, which has room at its right end."""
+    """Returns the row, which has room at its right end.
+
+    `caption` names the settings behind the page, and stands under its first chart.
+    """
     row = st.container(key="head", horizontal=True, vertical_alignment="center")
     row.title(text, anchor=False, width="content")
-    row.caption(caption, width="stretch")
+    set_scope(caption)
     return row
+
+
+def view_words() -> list[str]:
+    """What the page's own controls add to the names of its files."""
+    return links.view_words({name: visit().option(name) for name in visit().route.options})
+
+
+def set_scope(caption: str) -> None:
+    _scope.set(caption)
+
+
+def scope() -> None:
+    """Show the title's caption, unless it has been shown."""
+    if caption := _scope.get():
+        st.container(key="scope").caption(caption)
+        _scope.set("")
 
 
 def download(label: str, build: Any, name: str, kind: str, **options: Any) -> None:
@@ -114,32 +123,45 @@ def blocks(content: Iterable[Block]) -> None:
                 _table(block)
             case Chart():
                 _chart(block)
-            case Verdict() | Scoreboard() | Robustness():
+            case Scoreboard() | Robustness():
                 claims.draw(block)
 
 
-def _minor_heading(text: str) -> None:
-    """One level below the last heading, which may be the page's title."""
-    (st.subheader if _in_a_section.get() else st.header)(literal(text), anchor=False)
+def _minor_heading(text: str, about: str = "") -> None:
+    """One level below the last heading. Its tooltip defines the terms in it and in `about`."""
+    terms = glossary.used_in(f"{text} {about}").items()
+    tooltip = "\n\n".join(f"**{term}.** {literal(meaning)}" for term, meaning in terms)
+    heading = st.subheader if _in_a_section.get() else st.header
+    heading(literal(text), anchor=False, help=tooltip or None)
 
 
 def _grid(charts: tuple[Chart, ...]) -> None:
+    caption = _scope.get()
+    _scope.set("")  # it goes under the whole row
     for first in range(0, len(charts), 2):
         for column, chart in zip(st.columns(min(len(charts), 2)), charts[first:], strict=False):
             with column:
                 _chart(chart)
+    _scope.set(caption)
+    scope()
 
 
 def _chart(chart: Chart) -> None:
     figure = chart.drawing.figure
     with st.container(gap=None, key=f"titled-chart-{chart.name}"):
-        _minor_heading(chart.title)
+        series = " ".join(str(trace.get("name", "")) for trace in figure.data)
+        _minor_heading(chart.title, f"{chart.legend} {series}")
         # A fixed height keeps the page still while a chart is replaced.
-        with st.container(height=figure.height, border=False, key=f"plot-{chart.name}"):
-            plot = _Unchecked(figure)
-            st.plotly_chart(plot, key=f"chart-{chart.name}", config=_PLOTLY, alt=chart.reading)
+        with (
+            st.container(key=f"{'panels' if figure.columns > 1 else 'single'}-{chart.name}"),
+            st.container(height=figure.height, border=False, key=f"plot-{chart.name}"),
+        ):
+            st.plotly_chart(
+                figure.plotly, key=f"chart-{chart.name}", config=_PLOTLY, alt=chart.reading
+            )
         st.caption(literal(chart.legend))
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"foot-{chart.name}"):
+            scope()
             chart_downloads(chart)
             with st.popover("Caption", type="tertiary"):
                 st.code(exports.caption(chart), language=None, wrap_lines=True)
@@ -147,7 +169,7 @@ def _chart(chart: Chart) -> None:
 
 def chart_downloads(chart: Chart) -> None:
     """For a horizontal container."""
-    stem = exports.file_stem(chart.source.study, chart.name)
+    stem = exports.stem(chart, view_words())
     for kind, media in [("pdf", "application/pdf"), ("svg", "image/svg+xml")]:
         download(kind.upper(), partial(_chart_file, chart, kind), f"{stem}.{kind}", media)
 
@@ -167,11 +189,10 @@ def _table(table: Table) -> None:
         if table.title and not table.folded:
             _minor_heading(table.title)
         if len(table.rows):
-            st.html(markup.table(table.rows, table.title or table.name, table.text))
+            st.html(markup.table(table))
         if table.caption:
             st.caption(literal(table.caption))
         with st.container(horizontal=True):
-            download("CSV", partial(tables.to_csv, table.rows), f"{table.name}.csv", "text/csv")
-            download(
-                "LaTeX", partial(tables.to_latex, table.rows), f"{table.name}.tex", "text/plain"
-            )
+            stem = exports.stem(table, view_words())
+            download("CSV", partial(exports.table_csv, table), f"{stem}.csv", "text/csv")
+            download("LaTeX", partial(exports.table_latex, table), f"{stem}.tex", "text/plain")

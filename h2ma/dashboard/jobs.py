@@ -9,8 +9,8 @@ import streamlit as st
 from h2ma.algorithms.registry import PAPER_ALGORITHMS
 from h2ma.dashboard.sessions import Session, this_session
 from h2ma.dashboard.sizes import record_bytes
-from h2ma.experiments import limits
 from h2ma.experiments.run_spec import RunSpec
+from h2ma.limits import limits
 from h2ma.running import memory, warming
 from h2ma.running.job import Job
 from h2ma.running.local import LocalExecutor
@@ -24,12 +24,16 @@ _WARM_UP_DELAY_SECONDS = 3  # until the first page is on the screen
 
 @dataclass(eq=False)
 class SharedJob:
-    """`watchers` are the sessions that follow it. It stops when the last live one cancels."""
+    """`watchers` are the sessions that follow it. It stops when the last live one cancels.
+
+    A job that was `stopped_by_hand` does not start again by itself, even after a reload.
+    """
 
     key: Hashable
     job: Job
     title: str
     watchers: set[Session] = field(default_factory=set)
+    stopped_by_hand: bool = False
 
     @property
     def active(self) -> bool:
@@ -88,6 +92,7 @@ class Board:
         watched().cancelled.add(shared.key)
         watched().settled.add(shared.key)
         self._leave(shared)
+        shared.stopped_by_hand = shared.job.cancelled
 
     def drop_automatic(self) -> None:
         """Stop the visitor's automatic work that the page no longer shows."""

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 
 import streamlit as st
 
-from h2ma.caching import Built, Memo
+from h2ma._util.caching import Built, Memo
 from h2ma.dashboard.sizes import sizes
-from h2ma.experiments import limits
 from h2ma.experiments.results import Results
+from h2ma.limits import limits
 
 _PAPERS_VIEWS_BYTES = 50 * limits.MEGABYTE  # these and the companion stay, however small the host
 

@@ -40,9 +40,8 @@ def bar(
     ticker = _eager_ticker if shared.job.automatic and nothing_drawn else _ticker
     with st.container(width="stretch"):
         ticker(shared, lead, due, time.monotonic())
-    if not shared.job.automatic:
-        key = f"cancel-{id(shared)}-{bool(lead)}"
-        controls.button("Cancel", lambda: jobs.board().cancel(shared), key=key)
+    key = f"cancel-{id(shared)}-{bool(lead)}"
+    controls.button("Cancel", lambda: jobs.board().cancel(shared), key=key)
 
 
 def elsewhere() -> int:

@@ -1,93 +1,63 @@
-"""What the sidebar's settings do on each page, so that it shows only values that apply."""
-
-from typing import Any
+"""Which of the visitor's settings a page uses. The sidebar says so, and keeps them all."""
 
 import streamlit as st
 
 from h2ma.algorithms.registry import ALGORITHM_PARAMETERS, ALGORITHMS, SUBJECT
 from h2ma.dashboard.routes import HOME
 from h2ma.dashboard.state import Visit
-from h2ma.experiments.choices import SIDE_RUNS
-from h2ma.experiments.spec import PAPER, SETTING_NAMES, Experiment, departures, setting_label
-from h2ma.experiments.study import GRADIENT_RUNS, sweep_name
-from h2ma.problems.registry import PROBLEMS
+from h2ma.experiments.spec import SETTING_NAMES, departures, setting_label
+from h2ma.experiments.sweep import sweep_name
+from h2ma.paper.choices import SIDE_RUNS
+from h2ma.paper.studies import GRADIENT_RUNS
 
 OPENED_BUNDLE = "bundle-opened"  # in the session: the file's identity, its name and its results
-ALL_FIVE = "all five"  # shown as the problem on a page that runs all the paper's
 
-_NOT_THE_SUBJECTS = [n for n in ALGORITHM_PARAMETERS if n not in ALGORITHMS[SUBJECT].parameters]
-_ALL_PROBLEMS = dict.fromkeys(
-    ["problem", "reference"], "This page runs all five problems, at their own reference points."
+_OF_THE_OTHERS = (
+    *("algorithms", "pin"),
+    *(name for name in ALGORITHM_PARAMETERS if name not in ALGORITHMS[SUBJECT].parameters),
 )
-_ALONE = dict.fromkeys(["algorithms", *_NOT_THE_SUBJECTS], "This page runs H2MA alone.")
-_ALWAYS_WITH_THE_SUBJECT = (HOME, "fairness", "gradients", "how_it_works")
-MOST_RUNS = {"fairness": SIDE_RUNS, "gradients": GRADIENT_RUNS, "how_it_works": 1}
+_FIVE_PROBLEMS = ("problem", "reference", "pin")
+# By page: what the sidebar says there, and the settings that the page ignores.
+_USES = {
+    HOME: ("This page judges all five problems at these settings, without pins.", _FIVE_PROBLEMS),
+    "fairness": (
+        f"The checks use all five problems, no pins, and at most {SIDE_RUNS} runs.",
+        _FIVE_PROBLEMS,
+    ),
+    "gradients": (
+        f"This page runs H2MA alone, in both gradient modes, at most {GRADIENT_RUNS} times.",
+        (*_OF_THE_OTHERS, "gradient"),
+    ),
+    "how_it_works": ("This page follows one run of H2MA.", (*_OF_THE_OTHERS, "runs")),
+    "method": ("This page is text, which no setting changes.", SETTING_NAMES),
+    "bundle": ("A bundle brings its own settings.", SETTING_NAMES),
+}
 
 
 def judges_the_paper(visit: Visit) -> bool:
     return visit.route.name == HOME and visit.option("judge") == "paper"
 
 
-def on_show(visit: Visit) -> Experiment:
-    """The settings behind the page, which are not always the visitor's."""
+def _use(visit: Visit) -> tuple[str, tuple[str, ...]]:
     if judges_the_paper(visit):
-        return PAPER
-    if visit.route.name == "bundle" and OPENED_BUNDLE in st.session_state:
-        return st.session_state[OPENED_BUNDLE][2].study.experiment
-    return visit.last_valid
+        return "The verdicts use the paper's settings. Change one to run your own.", SETTING_NAMES
+    if visit.route.name == "what_if":
+        swept = sweep_name(visit.option("sweep"))
+        return f"{setting_label(swept)} takes the page's values instead.", (swept,)
+    return _USES.get(visit.route.name, ("", ()))
+
+
+def note(visit: Visit) -> str:
+    """Empty on a page that uses every setting."""
+    return _use(visit)[0]
+
+
+def needs_settings(visit: Visit) -> bool:
+    return _use(visit)[1] != SETTING_NAMES
 
 
 def leaves_the_paper(visit: Visit) -> bool:
     """Whether the page shows results at settings that are not the paper's."""
-    experiment = on_show(visit)
     if visit.route.name == "bundle" and OPENED_BUNDLE in st.session_state:
-        return bool(departures(experiment))
-    return bool(set(departures(experiment)) - set(unused(visit, experiment)))
-
-
-def shown_values(visit: Visit) -> dict[str, Any]:
-    """Each setting as the page uses it."""
-    page, experiment = visit.route.name, on_show(visit)
-    values = {name: experiment.value(name) for name in SETTING_NAMES}
-    values["runs"] = min(experiment.runs, MOST_RUNS.get(page, experiment.runs))
-    if page in (HOME, "fairness"):
-        values |= {"problem": ALL_FIVE, "reference": None}
-    if page == "gradients" and PROBLEMS[experiment.problem].in_paper:
-        values["problem"] = ALL_FIVE
-    if page in ("gradients", "how_it_works"):
-        values["algorithms"] = (SUBJECT,)
-    return values
-
-
-def unused(visit: Visit, experiment: Experiment) -> dict[str, str]:
-    """The settings that do nothing on this page, each with the reason."""
-    if visit.route.name in _ALWAYS_WITH_THE_SUBJECT:
-        experiment = experiment.changed(algorithms=(SUBJECT, *experiment.algorithms))
-    own = {name: reason for name in SETTING_NAMES if (reason := experiment.why_unused(name))}
-    return own | _on_page(visit, experiment)
-
-
-def _on_page(visit: Visit, experiment: Experiment) -> dict[str, str]:
-    match visit.route.name:
-        case "fairness":
-            return _ALL_PROBLEMS
-        case "method":
-            return dict.fromkeys(SETTING_NAMES, "This page is text, which no setting changes.")
-        case "bundle" if OPENED_BUNDLE in st.session_state:
-            return dict.fromkeys(SETTING_NAMES, "These are the settings of the opened bundle.")
-        case "bundle":
-            return dict.fromkeys(SETTING_NAMES, "A bundle brings its own settings.")
-        case "how_it_works":
-            return _ALONE | {"runs": "This page follows one run."}
-        case "gradients":
-            reasons = _ALONE | {"gradient": "This page runs both gradient modes."}
-            if PROBLEMS[experiment.problem].in_paper:
-                reasons["reference"] = _ALL_PROBLEMS["reference"]
-            return reasons
-        case "what_if":
-            swept = sweep_name(visit.option("sweep"))
-            return {swept: f"{setting_label(swept)} takes the page's values instead."}
-        case "your_results":
-            names = ["algorithms", "runs", "seed", *ALGORITHM_PARAMETERS]
-            return dict.fromkeys(names, "This page scores your files, and runs nothing.")
-    return {}
+        return bool(departures(st.session_state[OPENED_BUNDLE][2].study.experiment))
+    return bool(set(departures(visit.last_valid)) - set(_use(visit)[1]))

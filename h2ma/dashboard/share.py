@@ -4,12 +4,13 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from ipaddress import ip_address
+from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
 
-from h2ma.content import exports
-from h2ma.dashboard import controls, display, jobs, memo, progress, running
+from h2ma.content import captions, exports
+from h2ma.dashboard import controls, display, gathering, jobs, memo, progress
 from h2ma.dashboard.jobs import SharedJob
 from h2ma.dashboard.routes import Route
 from h2ma.dashboard.state import visit
@@ -46,8 +47,8 @@ def control(
             check(results, results.study)
         if shown:
             command, python = st.tabs(["Command", "Python"])
-            command.code(recipes.command(shown), language="bash", wrap_lines=True)
-            lines = memo.section(_python_lines, results) if results else recipes.python_lines(shown)
+            command.code(recipes.command(shown, _options()), language="bash", wrap_lines=True)
+            lines = recipes.python_lines(shown, _options())
             python.code(lines, language="python", height=200)
 
 
@@ -78,22 +79,22 @@ def is_local(address: str) -> bool:
         return host == "localhost" or host.endswith(".localhost")
 
 
-def _python_lines(results: Results) -> str:
-    return recipes.python_lines(results.study)
+def _options() -> dict[str, Any]:
+    return {option: visit().option(option) for option in visit().route.options}
 
 
 def downloads(results: Results) -> None:
-    name = exports.file_stem(results.study, results.study.kind)
-    options = {option: visit().option(option) for option in visit().route.options}
+    study, uploads = results.study, results.imported
+    name = exports.file_stem(study, study.kind, uploads)
+    page = exports.file_stem(study, f"{visit().route.name}-report", uploads, display.view_words())
     files: list[tuple[str, Callable[[Results], bytes], str, str]] = [
-        ("Report (HTML)", partial(report.render, options=options), "html", "text/html"),
-        ("Bundle (ZIP)", bundle.write, "zip", "application/zip"),
-        ("Indicator values (CSV)", exports.checkpoints_csv, "csv", "text/csv"),
+        ("Report (HTML)", partial(report.render, options=_options()), f"{page}.html", "text/html"),
+        ("Bundle (ZIP)", bundle.write, f"{name}.zip", "application/zip"),
+        ("Indicator values (CSV)", exports.checkpoints_csv, f"{name}.csv", "text/csv"),
     ]
     with st.container(horizontal=True, gap="xsmall"):
-        for label, build, suffix, kind in files:
-            content = partial(build, results)
-            display.download(label, content, f"{name}.{suffix}", kind, type="secondary")
+        for label, build, file, kind in files:
+            display.download(label, partial(build, results), file, kind, type="secondary")
     st.caption(
         "The report shows these results offline, in any browser. The bundle holds the runs "
         "themselves, for opening here or checking with `h2ma verify`."
@@ -101,8 +102,8 @@ def downloads(results: Results) -> None:
 
 
 def _cost(results: Results) -> tuple[int, float]:
-    runs = verify.distinct_runs(results)
-    return len(runs), running.seconds_for(runs)
+    runs = verify.rerunnable(results)
+    return len(runs), gathering.seconds_for(runs)
 
 
 def check(results: Results, subject: Hashable) -> None:
@@ -116,7 +117,9 @@ def check(results: Results, subject: Hashable) -> None:
 
     def begin(sample: int | None) -> None:
         specs = verify.choose(results, sample)
-        shared = jobs.board().start(object(), "verifying results", specs, fresh=True)
+        shared = jobs.board().start(
+            object(), f"verifying {captions.study_title(results.study)}", specs, fresh=True
+        )
         st.session_state["check"] = _Check(subject, shared)
 
     runs, seconds = memo.section(_cost, results) if subject == results.study else _cost(results)
@@ -134,7 +137,8 @@ def check(results: Results, subject: Hashable) -> None:
         results, current.shared.job.records
     )
     tones = {verify.IDENTICAL: st.success, verify.CONSISTENT: st.info, verify.DIFFERENT: st.error}
-    tones[outcome.outcome](display.literal(outcome.summary[0].upper() + outcome.summary[1:]))
+    tone = tones.get(outcome.outcome, st.warning)
+    tone(display.literal(outcome.summary[0].upper() + outcome.summary[1:]))
     if outcome.details:
         with st.expander("Details", expanded=outcome.outcome != verify.IDENTICAL):
             st.code("\n".join(outcome.details), language=None, wrap_lines=True)

@@ -4,17 +4,19 @@ import logging
 import os
 from collections.abc import Callable
 from contextvars import ContextVar
+from html import escape
 from pathlib import Path
 
 import streamlit as st
 
-from h2ma.dashboard import controls, display, jobs, navigation, progress, sidebar
+from h2ma._util.errors import H2MAError, InputError
+from h2ma._util.wording import counted
+from h2ma.dashboard import controls, display, jobs, navigation, progress, relevance, sidebar
 from h2ma.dashboard.routes import HOME, ROUTES
 from h2ma.dashboard.state import visit
-from h2ma.errors import H2MAError, InputError
 from h2ma.experiments.spec import Experiment
 from h2ma.sharing import markup
-from h2ma.wording import counted
+from h2ma.sharing.links import query_string
 
 _HERE = Path(__file__).parent
 _STYLE = (_HERE / "page.css").read_text() + markup.STYLE
@@ -70,30 +72,33 @@ def _frame(run_page: Callable[[], None]) -> None:
         experiment = current.experiment()
     except InputError as error:
         refusal = str(error)
+    with st.sidebar:
+        sidebar.render(experiment)  # it may open another page, so the address is written after it
+        other_jobs = st.container(key="other-jobs")
     if experiment and not current.link_errors:
         current.write_url()
-    with st.sidebar:
-        sidebar.render(experiment)
-        other_jobs = st.container(key="other-jobs")
+    query = escape(query_string(current.query(current.route)))
+    st.html(f'<span class="invisible" data-view="{query}"></span>')  # for page.js
     links = navigation.render()
     jobs.watched().on_page.clear()
     display.top_level()
-    if current.link_errors:
+    with st.container(key="notices-settings"):  # one slot either way, so that the page stays put
         for message in current.link_errors:
             st.error(display.literal(f"This link has a mistake: {message}"))
-        controls.button("Continue with the settings in the sidebar", current.edit)
-    elif experiment is None:
-        st.error(display.literal(refusal))
-        st.caption("Correct it in the sidebar.")
-    else:
-        token = _experiment.set(experiment)
+        if current.link_errors:
+            controls.button("Continue with the settings in the sidebar", current.edit)
+        elif refusal:
+            st.error(display.literal(refusal))
+            st.caption("Correct it in the sidebar.")
+    if not (refusal or current.link_errors) or not relevance.needs_settings(current):
+        token = _experiment.set(current.last_valid)
         try:
             run_page()
         except H2MAError as error:  # the jobs below must still show
             st.error(display.literal(str(error)))
         finally:
             _experiment.reset(token)
-        navigation.footer()
+        display.scope()
     current.run_requested = ""
     current.links_drawn()
     with other_jobs:

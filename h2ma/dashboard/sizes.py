@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from h2ma._util.errors import H2MAError
 from h2ma.content.blocks import Chart
-from h2ma.errors import H2MAError
 from h2ma.experiments.record import Record
 from h2ma.experiments.results import Results
 from h2ma.storage import shipped

@@ -12,24 +12,27 @@ from typing import Any
 
 import streamlit as st
 
+from h2ma._util.errors import InputError
+from h2ma._util.parameters import simplified, spell
+from h2ma._util.wording import quoted
 from h2ma.dashboard.routes import HOME, ROUTES, Route
-from h2ma.errors import InputError
-from h2ma.experiments import limits
-from h2ma.experiments.spec import PAPER, SETTING_NAMES, Experiment, parse_input
-from h2ma.experiments.study import suggested_values, sweep_name
-from h2ma.parameters import simplified, spell
-from h2ma.problems.registry import PROBLEMS
+from h2ma.experiments.spec import PAPER, SETTING_NAMES, Experiment, parse_input, usual_dimension
+from h2ma.experiments.sweep import suggested_values, sweep_name
+from h2ma.limits import limits
 from h2ma.sharing import links
-from h2ma.wording import quoted
+from h2ma.testbed.registry import PAPER_PROBLEMS, PROBLEMS
 
 _SETTINGS = {simplified(name): name for name in SETTING_NAMES}
 _ALL_OPTIONS = {option for route in ROUTES.values() for option in route.options}
 _TRACKING_PREFIXES = ("utm", "fbclid", "gclid", "embed")  # added by other sites, or by Streamlit
+_LISTS = ("problem", "algorithms", "pin")  # a link may repeat these
 _STALE_LINK_SECONDS = 2.0
 
 
-def _defaults() -> dict[str, Any]:
+def _defaults(all_problems: bool = True) -> dict[str, Any]:
     values = {name: PAPER.value(name) for name in SETTING_NAMES}
+    if all_problems:
+        values["problem"] = PAPER_PROBLEMS
     return values | {n: min(values[n], limit.value) for n, limit in limits.ON_SETTINGS.items()}
 
 
@@ -37,8 +40,9 @@ def _defaults() -> dict[str, Any]:
 class Widget:
     """Tells a visitor's change from an echo.
 
-    Every message from the browser has the values of all widgets. A busy browser's timer may send
-    one before it has taken in a value that the page set, and Streamlit reports that as a change.
+    Every message from the browser has the values of all widgets. A timer or the Back button may
+    send one before the browser has taken in a value that the page set, and Streamlit reports that
+    as a change.
     """
 
     value: Any
@@ -50,15 +54,17 @@ class Widget:
         if value != self.value:
             self.value, self.overwritten = value, [*self.overwritten[-2:], self.value]
 
-    def take(self, reported: Any, from_a_timer: bool) -> None:
-        if reported == self.value or (from_a_timer and reported in self.overwritten):
-            return
+    def take(self, reported: Any, may_be_an_echo: bool) -> bool:
+        """Whether it was the visitor's change, which has then been carried out."""
+        if reported == self.value or (may_be_an_echo and reported in self.overwritten):
+            return False
         try:
             self.on_change(reported)
         except Exception:  # a newer event interrupts with another kind, and then it is tried again
             self.value = reported
             raise
         self.value, self.overwritten = reported, []
+        return True
 
 
 @dataclass
@@ -66,10 +72,11 @@ class Visit:
     """One visitor's state, which lasts through changes of page.
 
     Attributes:
-    draft: each setting as the visitor last gave it, valid or not.
-    pending: what the visitor's clicks asked for, and is not done yet.
-    run_requested: the key of a Run button whose runs the page has yet to start.
-    link_errors: what was wrong with the URL. No results show until they are dismissed.
+        draft: each setting as the visitor last gave it, valid or not.
+        pending: what the visitor's clicks asked for, and is not done yet.
+        run_requested: the key of a Run button whose runs the page has yet to start.
+        link_errors: what was wrong with the URL. No results show until they are dismissed.
+        lists_problems: the visitor asked for the control that takes several problems.
         refreshing: a timer asked for this run of the page.
         turn: held by the run that is drawing the page. With `runner.fastReruns`, Streamlit starts
             a new run without waiting for the last one to stop.
@@ -80,6 +87,7 @@ class Visit:
     link_errors: list[str] = field(default_factory=list)
     last_valid: Experiment = PAPER
     playing: bool = False
+    lists_problems: bool = False
     unfolded: dict[str, bool] = field(default_factory=dict)
     pending: list[Callable[[], object]] = field(default_factory=list)
     run_requested: str = ""
@@ -88,33 +96,36 @@ class Visit:
     turn: threading.Lock = field(default_factory=threading.Lock)
     _options: dict[str, Any] = field(default_factory=dict)
     _url: dict[str, list[str]] | None = None
+    _just_loaded: bool = False
+    _meaning_of_url: dict[str, str] | None = None
     _interacted: bool = False
     _replaced: list[dict[str, str]] = field(default_factory=list)
     _redrawn_at: float = 0.0
 
     def interact(self) -> None:
         """Mark this rerun as caused by a control. The browser's URL may lag, so it is not read."""
-        self._interacted = True
+        self._interacted, self._just_loaded = True, False
 
     def edit(self, **changes: Any) -> None:
         self.interact()
         self.link_errors = []
         self._replaced = [*self._stale_links(), links.query(self.last_valid)]
         self._redrawn_at = math.inf
-        old, new = PROBLEMS[self.draft["problem"]], PROBLEMS.get(changes.get("problem", ""))
-        if new and new is not old:
-            self.draft["reference"] = None
-            if self.draft["dimension"] == old.usual_dimension:
-                self.draft["dimension"] = new.usual_dimension
-            if not new.transformable:
-                self.draft |= {"landscape": "paper", "noise": 0.0}
-            if new.discrete:
-                self.draft["gradient"] = "numeric"
+        if "problem" in changes:
+            changes["problem"] = new = parse_input("problem", changes["problem"])
+            if new != (old := self.draft["problem"]):
+                self.draft["reference"] = None
+                if self.draft["dimension"] == usual_dimension(old):
+                    self.draft["dimension"] = usual_dimension(new)
+                if not all(PROBLEMS[name].transformable for name in new):
+                    self.draft |= {"landscape": "paper", "noise": 0.0}
+                if any(PROBLEMS[name].discrete for name in new):
+                    self.draft["gradient"] = "numeric"
         self.draft |= changes
 
     def reset(self) -> None:
         self.edit()
-        self.draft = _defaults()
+        self.draft, self.lists_problems = _defaults(), False
 
     def experiment(self) -> Experiment:
         self.last_valid = PAPER.with_input(self.draft)
@@ -133,18 +144,21 @@ class Visit:
 
     def arrive(self, route: Route) -> None:
         """Take the settings from the URL if it is what changed: a link, a reload or Back."""
-        self._catch_up()
-        self.refreshing = False
         url = {name: st.query_params.get_all(name) for name in st.query_params}
-        moved, self.route = route is not self.route, route
+        moved = route is not self.route
+        navigated = moved or url != self._url
+        self._catch_up(may_be_an_echo=self.refreshing or navigated)
+        self.refreshing, self.route = False, route
         interacted, self._interacted = self._interacted, False
         self.playing = self.playing and not moved
         self.run_requested = "" if moved else self.run_requested
         # A link clicked straight after typing still carries the settings from before.
         settings = {name: values[0] for name, values in url.items() if name not in _ALL_OPTIONS}
         stale = settings in self._stale_links()
-        if url and (moved or url != self._url) and not interacted and not (moved and stale):
-            self._load(url)
+        if navigated:
+            self._just_loaded, self._meaning_of_url = not (interacted or (moved and stale)), None
+            if self._just_loaded:
+                self._load(url)
         self._url = url
 
     def links_drawn(self) -> None:
@@ -154,12 +168,13 @@ class Visit:
         """Earlier settings, which the browser's links may carry until it has drawn the new ones."""
         return self._replaced if time.monotonic() - self._redrawn_at < _STALE_LINK_SECONDS else []
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, may_be_an_echo: bool) -> None:
         """Edits go before clicks, so that Run straight after typing runs what was typed."""
         self.widgets = {key: w for key, w in self.widgets.items() if key in st.session_state}
         for key, widget in self.widgets.items():
             # Not left to the widget's callback, which overlapping runs can skip.
-            widget.take(st.session_state.get(key, widget.value), self.refreshing)
+            if widget.take(st.session_state.get(key, widget.value), may_be_an_echo):
+                self.interact()
         while self.pending:
             visit()  # stops a run that has been replaced, since the action is for its successor
             self.interact()
@@ -171,11 +186,14 @@ class Visit:
             del self.pending[0]
 
     def write_url(self) -> None:
+        """A link stays as it came until a change, since each writing adds a history entry."""
         query = self.query(self.route)
         url = {name: [value] for name, value in query.items()}
-        if url != self._url and not self.playing:  # playing would flood the browser's history
+        if self._just_loaded:
+            self._just_loaded, self._meaning_of_url = False, query
+        if url != self._url and query != self._meaning_of_url and not self.playing:
             st.query_params.from_dict(query)
-            self._url = url
+            self._url, self._meaning_of_url = url, None
 
     def _spelled_out(self, url: dict[str, list[str]]) -> dict[str, list[str]]:
         """With what the link's version implies. One with no version takes today's defaults."""
@@ -196,7 +214,7 @@ class Visit:
             name = simplified(key)
             try:
                 if name in _SETTINGS:
-                    given = [",".join(values)] if name == "algorithms" else values
+                    given = [";".join(values)] if name in _LISTS else values
                     parsed = [parse_input(_SETTINGS[name], value) for value in given]
                     _put(settings, _SETTINGS[name], parsed, values)
                 elif name in self.route.options:
@@ -206,8 +224,8 @@ class Visit:
             except InputError as error:
                 self.link_errors.append(str(error))
         if "problem" in settings:
-            settings.setdefault("dimension", PROBLEMS[settings["problem"]].usual_dimension)
-        self.draft = _defaults() | settings
+            settings.setdefault("dimension", usual_dimension(settings["problem"]))
+        self.draft = _defaults(self.route.opens_on_all and not settings.get("reference")) | settings
         if "sweep" in options and "values" not in options:
             base = PAPER.changed(problem=self.draft["problem"], dimension=self.draft["dimension"])
             options["values"] = suggested_values(sweep_name(options["sweep"]), base)

@@ -1,13 +1,15 @@
 """Carry out one run and record it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.errors import H2MAError
+from h2ma.algorithms.base import Algorithm
 from h2ma.algorithms.hybrid.steps import OUTCOMES, PHASES, Step
 from h2ma.algorithms.minimize import Result, Run
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.provenance import this_platform
 from h2ma.experiments.record import EQUAL_SET_SIZE, STEPS_WITH_GEOMETRY, Record
@@ -16,19 +18,30 @@ from h2ma.experiments.scoring import Scorer, score_sets, scorer_of
 from h2ma.indicators.archive import make_archive
 from h2ma.indicators.sets import hypervolume
 from h2ma.indicators.subset import best_subset_hypervolume
-from h2ma.problems.counter import StopRun
-from h2ma.problems.noise import Noisy
+from h2ma.testbed.noise import Noisy
 
 
-def compute(spec: RunSpec, on_progress: Callable[[float], None] | None = None) -> Record:
-    """`on_progress` gets the share of the budget spent, about a hundred times."""
+def compute(
+    spec: RunSpec,
+    on_progress: Callable[[float], None] | None = None,
+    algorithm: Algorithm | None = None,
+    variables_at: Collection[int] = (),
+) -> Record:
+    """`on_progress` gets the share of the budget spent, about a hundred times.
+
+    `algorithm` runs in place of the spec's, for one that has no name. The record keeps the
+    solutions' variables at the checkpoints in `variables_at`.
+    """
     scorer = scorer_of(spec)
     objectives = len(scorer.reference)
     sets: list[tuple[float, Array, Array]] = []
+    variables = {}
 
     def measure(evaluations: int, result: Result) -> None:
         x, f = _true_solutions(spec, result)
         sets.append((evaluations, f, scorer.p_distances(x)))
+        if evaluations in variables_at:
+            variables[evaluations] = np.array(x, dtype=float)
 
     measured = set(checkpoints(spec.budget))
     reported = range(0, spec.budget, max(spec.budget // 100, 1))[1:] if on_progress else ()
@@ -39,7 +52,7 @@ def compute(spec: RunSpec, on_progress: Callable[[float], None] | None = None) -
         if on_progress:
             on_progress(evaluations / spec.budget)
 
-    run, noisy = _begin(spec, sorted(measured.union(reported)), pause)
+    run, noisy = _begin(spec, sorted(measured.union(reported)), pause, algorithm)
     with run.without_collector():
         result = run.finish()
         for evaluations in checkpoints(spec.budget)[len(sets) :]:
@@ -55,32 +68,23 @@ def compute(spec: RunSpec, on_progress: Callable[[float], None] | None = None) -
         spent = [result.spending.get(move, 0) for move in ALGORITHMS[spec.algorithm].moves]
         tables["spending"] = np.column_stack([np.arange(len(spent)), spent]).astype(float)
     stochastic = result.stochastic or noisy is not None
-    return Record(tables, objectives, stochastic, True, spec.revision, this_platform())
-
-
-def solutions_at(spec: RunSpec, evaluations: int) -> tuple[Array, Array]:
-    """Rerun up to a checkpoint, for the variables and true objectives of the solutions there.
-
-    The rows are in the order of `Record.front`.
-    """
-    reached: list[Result] = []
-
-    def stop(_: int) -> None:
-        reached.append(run.result())
-        raise StopRun
-
-    run, _ = _begin(spec, [evaluations], stop)
-    reached.append(run.finish())
-    return _true_solutions(spec, reached[0])
+    origin = spec.revision, this_platform()
+    return Record(tables, objectives, stochastic, True, *origin, variables=variables)
 
 
 def _begin(
-    spec: RunSpec, pauses: Sequence[int], on_pause: Callable[[int], None]
+    spec: RunSpec,
+    pauses: Sequence[int],
+    on_pause: Callable[[int], None],
+    algorithm: Algorithm | None = None,
 ) -> tuple[Run, Noisy | None]:
+    if spec.lacks_library:  # its stand-in would run, and be stored under this key
+        raise H2MAError(spec.library_fault)
     problem, seed = spec.benchmark().problem.with_reference(spec.reference_point()), spec.seed or 0
     noisy = Noisy(problem, spec.noise, seed, recorded=spec.budget) if spec.noise else None
     seen = noisy.problem if noisy else problem
-    return Run(seen, spec.build_algorithm(), spec.budget, seed, pauses, on_pause), noisy
+    algorithm = algorithm or spec.build_algorithm()
+    return Run(seen, algorithm, spec.budget, seed, pauses, on_pause, in_hand=True), noisy
 
 
 def _true_solutions(spec: RunSpec, result: Result) -> tuple[Array, Array]:

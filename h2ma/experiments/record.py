@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
 
 TABLES = ("trace", "totals", "fronts", "steps", "moves", "regions", "spending")
 INDICATORS = ("hypervolume", "hypervolume_gap", "p_distance", "igd_plus", "points")
@@ -43,6 +43,8 @@ class Record:
         tables: arrays by the names in `TABLES`, with `columns`. Empty ones may be left out.
         complete: False if at most the final front was kept, and no geometry.
         migrated: read from format version 1.
+        variables: by checkpoint, those of the solutions in `front`. Few records have any, and
+            neither the cache nor a bundle keeps them.
     """
 
     tables: Mapping[str, Array]
@@ -52,6 +54,7 @@ class Record:
     revision: str = ""
     platform: Mapping[str, str] = field(default_factory=dict)
     migrated: bool = False
+    variables: Mapping[int, Array] = field(default_factory=dict)
 
     def table(self, name: str) -> Array:
         rows = self.tables.get(name)
@@ -59,6 +62,16 @@ class Record:
 
     def column(self, table: str, name: str) -> Array:
         return self.table(table)[:, columns(table, self.objectives).index(name)]
+
+    def at(self, indicator: str, evaluations: int) -> float:
+        return float(self.column("trace", indicator)[self._row(evaluations)])
+
+    def checkpoint(self, evaluations: int) -> int:
+        """Its last one up to `evaluations`, or else its first. An imported run has its own."""
+        return int(self.table("trace")[self._row(evaluations), 0])
+
+    def _row(self, evaluations: int) -> int:
+        return max(int(np.searchsorted(self.table("trace")[:, 0], evaluations, "right")) - 1, 0)
 
     def final(self, indicator: str) -> float:
         return float(self.column("trace", indicator)[-1])
@@ -69,7 +82,7 @@ class Record:
 
     @property
     def size(self) -> int:
-        return sum(rows.nbytes for rows in self.tables.values())
+        return sum(rows.nbytes for rows in [*self.tables.values(), *self.variables.values()])
 
     def has_front(self, evaluations: int) -> bool:
         has_final_front = len(self.table("fronts")) > 0 or self.final("points") == 0
@@ -81,9 +94,17 @@ class Record:
         rows = rows[rows[:, 0] == evaluations]
         return rows[:, 2:], rows[:, 1]
 
+    def repeats(self, other: "Record") -> bool:
+        """Whether it has the other's hypervolume and set size at every checkpoint, to the bit."""
+        names = "hypervolume", "points"
+        return all(np.array_equal(self.column("trace", n), other.column("trace", n)) for n in names)
+
+    def with_first_steps(self, count: int) -> "Record":
+        return replace(self, tables={**self.tables, "steps": self.table("steps")[:count]})
+
     def trimmed(self, final_front: bool = True) -> "Record":
-        """Without its earlier fronts and its geometry."""
+        """Without its earlier fronts, its geometry and its variables."""
         fronts = self.table("fronts")
         tables = {name: self.table(name) for name in ("trace", "totals", "steps", "spending")}
         final = fronts[fronts[:, 0] == self.last_checkpoint] if final_front else fronts[:0]
-        return replace(self, tables=tables | {"fronts": final}, complete=False)
+        return replace(self, tables=tables | {"fronts": final}, complete=False, variables={})

@@ -1,49 +1,60 @@
 """The runs of a study as tidy tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
+from h2ma.algorithms.registry import ALGORITHMS, OURS, SUBJECT
+from h2ma.experiments.cell import MAIN, Cell
 from h2ma.experiments.record import WHOLE_COLUMNS, Record, columns
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import MAIN, Study
-from h2ma.problems.registry import PROBLEMS
+from h2ma.experiments.study import Study, comparison_of
+from h2ma.testbed.registry import PROBLEMS
 
 IMPORTED_SUFFIX = " (imported)"
 PICKS = ("best", "median", "worst")
-_LABELS = ("variant", "problem", "dimension", "algorithm", "gradient", "seed", "deterministic")
+_TASK = ("problem", "dimension", "budget", "landscape", "noise")
 
 
 class LabelledRun(NamedTuple):
-    """`seed` is an imported run's position, and `name` what its file called it. The `warnings`
-    from reading that file go wherever the run goes."""
+    """One run of a series.
 
-    algorithm: str
+    Attributes:
+        label: an imported run's always ends in `IMPORTED_SUFFIX`.
+        seed: or an imported run's position, from 1.
+        name: what an imported run's file called it.
+        warnings: from reading that file. They go wherever the run goes.
+        problem: an imported run may leave it out where the study has only one.
+        spec: what computes it again; None for an imported run.
+    """
+
+    label: str
     seed: int
     record: Record
     name: str = ""
     warnings: tuple[str, ...] = ()
+    problem: str = ""
+    spec: RunSpec | None = None
 
 
-def label(algorithm: str) -> str:
-    """Imported algorithms are named by their label, which always ends in `IMPORTED_SUFFIX`."""
-    return ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
-
-
-def pick(runs: Sequence[LabelledRun], which: str) -> LabelledRun:
-    """By final hypervolume. Of two middle runs, the worse is the median."""
-    ranked = sorted(runs, key=lambda run: -run.record.final("hypervolume"))
+def pick(runs: Sequence[LabelledRun], which: str, evaluations: int | None = None) -> LabelledRun:
+    """By hypervolume, at a checkpoint or the end. Of two middle runs, the worse is the median."""
+    at = evaluations or max(run.record.last_checkpoint for run in runs)
+    ranked = sorted(runs, key=lambda run: -run.record.at("hypervolume", at))
     return ranked[{"best": 0, "median": len(ranked) // 2, "worst": -1}[which]]
 
 
+def chosen_problem(problems: Sequence[str], asked: str) -> str:
+    """For a view that needs one problem: the one asked for, or else the first."""
+    return asked if asked in problems else problems[0]
+
+
 class Results:
-    """Whichever of a study's runs are in `records`, and any imported ones.
+    """Whichever of a study's runs are in `records`, and any imported ones on its problems.
 
     `out_of` is the number of runs that were asked for, if the study is only the first of them.
     """
@@ -55,8 +66,11 @@ class Results:
         imported: Sequence[LabelledRun] = (),
         out_of: int | None = None,
     ) -> None:
-        self.study, self.imported, self.out_of = study, tuple(imported), out_of
+        self.study, self.out_of = study, out_of
         self.records = {spec: records[spec] for spec in study.run_specs if spec in records}
+        problems = study.problems
+        placed = (run._replace(problem=run.problem or problems[0]) for run in imported)
+        self.imported = tuple(run for run in placed if run.problem in problems)
 
     @property
     def missing(self) -> list[RunSpec]:
@@ -68,12 +82,50 @@ class Results:
         return sum(len(record.table("fronts")) for record in set(self.records.values()))
 
     @cached_property
+    def by_cell(self) -> dict[Cell, list[LabelledRun]]:
+        """The cells that have runs, the imported ones last, each in order of its seeds."""
+        grouped = {
+            cell: [
+                LabelledRun(cell.label, spec.seed or 0, record, problem=cell.problem, spec=spec)
+                for spec in cell.run_specs
+                if (record := self.records.get(spec))
+            ]
+            for cell in self.study.cells
+        }
+        imported: dict[tuple[str, str], list[LabelledRun]] = {}
+        for run in self.imported:
+            imported.setdefault((run.problem, run.label), []).append(run)
+        tasks = {cell.problem: cell.spec for cell in self.study.cells}
+        for (problem, label), runs in imported.items():
+            task = tasks[problem]._replace(algorithm="", changes=())
+            grouped[Cell(task, range(1, len(runs) + 1), label)] = runs
+        return {cell: runs for cell, runs in grouped.items() if runs}
+
+    @property
+    def problems(self) -> list[str]:
+        """Those that have runs."""
+        present = {cell.problem for cell in self.by_cell}
+        return [problem for problem in self.study.problems if problem in present]
+
+    @cached_property
+    def series(self) -> dict[str, Cell]:
+        """The first cell of each label."""
+        found: dict[str, Cell] = {}
+        for cell in self.by_cell:
+            found.setdefault(cell.label, cell)
+        return found
+
+    @property
+    def subject(self) -> str:
+        """The label that a comparison is about: our variant, or else H2MA, or else the first."""
+        preferred = (c for name in (*OURS, SUBJECT) for c in self.by_cell if c.algorithm == name)
+        return next(preferred, next(iter(self.by_cell))).label
+
+    @cached_property
     def runs(self) -> dict[str, list[LabelledRun]]:
-        """The runs of a comparison, by algorithm."""
-        grouped: dict[str, list[LabelledRun]] = {}
-        for _, _, run in self._labelled():
-            grouped.setdefault(run.algorithm, []).append(run)
-        return grouped
+        """By label, for a comparison on one problem."""
+        assert len(self.series) == len(self.by_cell), "a label has several cells"
+        return {cell.label: runs for cell, runs in self.by_cell.items()}
 
     @cached_property
     def traces(self) -> pd.DataFrame:
@@ -85,44 +137,39 @@ class Results:
         """One row a run."""
         return self._table("totals")
 
-    @cached_property
-    def by_part(self) -> dict[tuple[str, str], dict[str, list[Record]]]:
-        """Our own runs by variant and problem, then by algorithm, in order of their seeds."""
-        grouped: dict[tuple[str, str], dict[str, list[Record]]] = {}
-        for variant, experiment, run in self._labelled():
-            if run.algorithm in ALGORITHMS:
-                part = grouped.setdefault((variant, experiment.problem), {})
-                part.setdefault(run.algorithm, []).append(run.record)
-        return grouped
+    def cells(self, **tags: str) -> list[Cell]:
+        """The study's cells that have runs and these tags. An empty value means no such tag."""
+        return [cell for cell in self.by_cell if cell.rerunnable and cell.has(**tags)]
 
-    def part(self, experiment: Experiment) -> "Results":
-        """One of the study's experiments, as a comparison of its own."""
-        return Results(Study("comparison", experiment), self.records, (), self.out_of)
+    def records_of(self, cell: Cell) -> list[Record]:
+        return [run.record for run in self.by_cell.get(cell, ())]
+
+    def on(self, problem: str) -> "Results":
+        """The part on one problem, with its imported runs."""
+        if self.study.problems == (problem,):
+            return self
+        return Results(self.study.on(problem), self.records, self.imported, self.out_of)
+
+    def part(self, cells: Iterable[Cell]) -> "Results":
+        """Some of the study's cells, as a comparison of their own."""
+        return Results(comparison_of(cells), self.records, (), self.out_of)
 
     def with_records(self, records: Mapping[RunSpec, Record]) -> "Results":
         """With these in place of its own records of the same runs."""
         return Results(self.study, {**self.records, **records}, self.imported, self.out_of)
 
-    def _labelled(self) -> Iterator[tuple[str, Experiment, LabelledRun]]:
-        for variant, experiment in self.study.parts:
-            for position, algorithm in enumerate(experiment.algorithms):
-                for spec in experiment.run_specs[position :: len(experiment.algorithms)]:
-                    if record := self.records.get(spec):
-                        yield variant, experiment, LabelledRun(algorithm, spec.seed or 0, record)
-        for run in self.imported:
-            yield MAIN, self.study.experiment, run
-
     def _table(self, name: str) -> pd.DataFrame:
-        labels, blocks = [], []
-        for variant, experiment, (algorithm, seed, record, *_) in self._labelled():
-            task = variant, experiment.problem, experiment.dimension
-            gradient = _gradient_mode(experiment, algorithm)
-            labels.append((*task, algorithm, gradient, seed, not record.stochastic))
-            blocks.append(record.table(name))
+        tags = sorted({tag for cell in self.study.cells for tag, _ in cell.tags} | {"variant"})
+        keys, blocks = [], []
+        for cell, runs in self.by_cell.items():
+            key = _key(cell, tags)
+            keys += [(*key, run.seed, not run.record.stochastic) for run in runs]
+            blocks += [run.record.table(name) for run in runs]
         names = columns(name, self.study.objectives)
         values = frame(np.concatenate(blocks or [np.empty((0, len(names)))]), names)
         repeats = np.repeat(np.arange(len(blocks)), np.array([len(block) for block in blocks], int))
-        repeated = pd.DataFrame(labels, columns=_LABELS).take(repeats).reset_index(drop=True)
+        key_names = [*_TASK, "algorithm", "gradient", "label", *tags, "seed", "deterministic"]
+        repeated = pd.DataFrame(keys, columns=key_names).take(repeats).reset_index(drop=True)
         return pd.concat([repeated, values], axis=1)
 
 
@@ -131,7 +178,16 @@ def frame(rows: Array, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({n: v.astype(int) if n in WHOLE_COLUMNS else v for n, v in pairs})
 
 
-def _gradient_mode(experiment: Experiment, algorithm: str) -> str:
-    has_one = algorithm in ALGORITHMS and "gradient" in ALGORITHMS[algorithm].parameters
-    continuous = not PROBLEMS[experiment.problem].discrete
-    return experiment.value("gradient") if has_one and continuous else "none"
+def gradient_mode(cell: Cell) -> str:
+    """It is "none" for a series that uses no gradient."""
+    has_one = cell.rerunnable and "gradient" in ALGORITHMS[cell.algorithm].parameters
+    if not has_one or PROBLEMS[cell.problem].discrete:
+        return "none"
+    return str(dict(cell.spec.changes).get("gradient", "numeric"))
+
+
+def _key(cell: Cell, tags: Sequence[str]) -> tuple[Any, ...]:
+    task = (getattr(cell.spec, name) for name in _TASK)
+    values = {"variant": MAIN} | dict(cell.tags)
+    series = cell.algorithm or cell.label, gradient_mode(cell), cell.label
+    return (*task, *series, *(values.get(tag, "") for tag in tags))

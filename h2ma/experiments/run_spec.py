@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.libraries import is_installed
+from h2ma._util.parameters import Value, spell
 from h2ma.algorithms.base import Algorithm
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
-from h2ma.parameters import Value, spell
-from h2ma.problems.benchmark import Benchmark
-from h2ma.problems.registry import PROBLEMS, TRANSFORMATIONS, known_problem
+from h2ma.testbed.benchmark import Benchmark
+from h2ma.testbed.registry import PROBLEMS, TRANSFORMATIONS, known_problem
 
 # Raise this when a change to checkpoints or indicators alters what a run records.
 RECORDING_REVISION = 1
@@ -65,6 +66,35 @@ class RunSpec(NamedTuple):
         return {".".join(map(str, parts)) for parts in product(*ranges)} - {self.revision}
 
     @property
+    def library(self) -> str | None:
+        """The package that this run needs, beyond those that all share."""
+        entry = ALGORITHMS[self.algorithm]
+        return None if (entry.stand_in, True) in self.changes else entry.library
+
+    @property
+    def lacks_library(self) -> bool:
+        return self.library is not None and not is_installed(self.library)
+
+    @property
+    def library_fault(self) -> str:
+        """What to say where it `lacks_library`."""
+        return (
+            f"Rerunning these stored runs of {self.algorithm_label} needs {self.library}, which is "
+            "not installed. pip has it for Linux, and conda-forge for all systems."
+        )
+
+    def with_stand_in(self, used: bool = True) -> "RunSpec":
+        """The same run without its algorithm's library, or, unless `used`, with it."""
+        if not (switch := ALGORITHMS[self.algorithm].stand_in):
+            return self
+        others = [change for change in self.changes if change[0] != switch]
+        return self._replace(changes=tuple(sorted([*others, (switch, True)] if used else others)))
+
+    @property
+    def algorithm_label(self) -> str:
+        return ALGORITHMS[self.algorithm].label_under(self.changes)
+
+    @property
     def key(self) -> str:
         definitions = ALGORITHMS[self.algorithm].parameters
         changes = sorted(
@@ -80,13 +110,13 @@ class RunSpec(NamedTuple):
     @property
     def title(self) -> str:
         details = [f"n = {self.dimension}", f"budget {self.budget}"]
-        changes = [*self.transformations.items(), *self.changes]
+        changes = [*self.transformations.items(), *self.with_stand_in(False).changes]
         details += [f"{name} {spell(value)}" for name, value in changes]
         if self.reference:
             details.append(f"reference {self.reference}")
         if self.seed is not None:
             details.append(f"seed {self.seed}")
-        label = f"{ALGORITHMS[self.algorithm].label} on {PROBLEMS[self.problem].label}"
+        label = f"{self.algorithm_label} on {PROBLEMS[self.problem].label}"
         return f"{label} ({', '.join(details)})"
 
     def benchmark(self) -> Benchmark:

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from h2ma.arrays import Array
-from h2ma.caching import cache_within
+from h2ma._util.arrays import Array
+from h2ma._util.caching import cache_within
 from h2ma.experiments.record import EQUAL_SET_SIZE, Record
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.indicators.sets import hypervolume, igd_plus
 from h2ma.indicators.subset import best_subset_hypervolume
-from h2ma.problems.benchmark import Benchmark
-from h2ma.problems.registry import known_problem
+from h2ma.testbed.benchmark import Benchmark
+from h2ma.testbed.registry import known_problem
 
 # How far a point may lie from the front, in each objective, and still count as on it.
 FRONT_TOLERANCE = 1e-4

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
+from h2ma._util.parameters import Parameter, spell
+from h2ma._util.wording import quoted
 from h2ma.algorithms.minimize import BUDGET, SEED
 from h2ma.algorithms.registry import (
     ALGORITHM_PARAMETERS,
@@ -15,42 +19,43 @@ from h2ma.algorithms.registry import (
     PAPER_ALGORITHMS,
     algorithm_name,
 )
-from h2ma.arrays import Array
-from h2ma.errors import InputError
-from h2ma.experiments import limits
 from h2ma.experiments.run_spec import Changes, RunSpec
-from h2ma.parameters import Parameter, spell
-from h2ma.problems.benchmark import Benchmark
-from h2ma.problems.registry import (
+from h2ma.experiments.series import Series
+from h2ma.limits import limits
+from h2ma.testbed.benchmark import Benchmark
+from h2ma.testbed.registry import (
     DIMENSION,
+    PAPER_PROBLEMS,
     PROBLEMS,
     TRANSFORMATIONS,
     check_transformations,
     known_problem,
     problem_name,
 )
-from h2ma.wording import quoted
 
 RUNS = Parameter(
     "runs", 10, "Runs", "Runs of each algorithm, each with its own seed.", kind=int, low=1
 )
 _COORDINATE = Parameter("reference", None, "", "", kind=float, low=-1e12, high=1e12)
 
-# The settings that hold one number or word. `problem`, `algorithms` and `reference` are the rest.
+# The settings that hold one number or word. The others hold lists.
 PARAMETERS = {p.name: p for p in (DIMENSION, BUDGET, RUNS, SEED)} | TRANSFORMATIONS
 PARAMETERS |= ALGORITHM_PARAMETERS
 _FIRST = ("problem", "dimension", "budget", "gradient", "algorithms", "runs", "seed", "reference")
-SETTING_NAMES = _FIRST + tuple(name for name in PARAMETERS if name not in _FIRST)
+SETTING_NAMES = _FIRST + tuple(name for name in PARAMETERS if name not in _FIRST) + ("pin",)
+_FIELDS = {"problem": "problems", "pin": "pins"}
+ALL_PROBLEMS, NO_PINS = "all", "none"
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """Some algorithms on one problem. Use `changed` to derive one from text or Python values.
+    """The form: some series on some problems. `changed` derives one from text or Python values.
 
-    A parameter in `changes` goes to every chosen algorithm that has one of that name.
+    A parameter in `changes` goes to every chosen algorithm that has one of that name, and never
+    to one of the `pins`.
     """
 
-    problem: str = "zdt1"
+    problems: tuple[str, ...] = ("zdt1",)
     dimension: int = 30
     budget: int = 20_000
     algorithms: tuple[str, ...] = PAPER_ALGORITHMS
@@ -60,16 +65,19 @@ class Experiment:
     changes: Changes = ()
     landscape: str = "paper"
     noise: float = 0.0
+    pins: tuple[Series, ...] = ()
 
     def changed(self, **given: object) -> "Experiment":
         """A validated copy. A new problem brings its own reference point."""
         values = {name: self.value(name) for name in SETTING_NAMES}
         parsed = {name: parse_setting(name, value) for name, value in given.items()}
-        if parsed.get("problem", self.problem) != self.problem:
+        if parsed.get("problem", self.problems) != self.problems:
             values["reference"] = None
         values |= parsed
-        own = {f.name: values[f.name] for f in fields(self) if f.name != "changes"}
-        own["reference"] = _checked_reference(own["problem"], own["dimension"], own["reference"])
+        values["reference"] = _checked_reference(
+            values["problem"], values["dimension"], values["reference"]
+        )
+        own = {_FIELDS.get(n, n): v for n, v in values.items() if n not in ALGORITHM_PARAMETERS}
         changes = [
             (n, values[n]) for n, p in ALGORITHM_PARAMETERS.items() if values[n] != p.default
         ]
@@ -80,14 +88,26 @@ class Experiment:
     def with_input(self, given: Mapping[str, object]) -> "Experiment":
         """`changed` for a user's settings: limits apply, and a new problem brings its dimension."""
         parsed = {name: parse_input(name, value) for name, value in given.items()}
-        if parsed.get("problem", self.problem) != self.problem:
-            parsed.setdefault("dimension", PROBLEMS[parsed["problem"]].usual_dimension)
-        return self.changed(**parsed)
+        if parsed.get("problem", self.problems) != self.problems:
+            parsed.setdefault("dimension", usual_dimension(parsed["problem"]))
+        experiment = self.changed(**parsed)
+        limits.SERIES.check(len(experiment.series))
+        return experiment
+
+    @property
+    def problem(self) -> str:
+        """Of a form with only one; see `on`."""
+        (only,) = self.problems
+        return only
+
+    def on(self, problem: str) -> "Experiment":
+        """The same settings on one problem."""
+        return self if self.problems == (problem,) else self.changed(problem=problem)
 
     def value(self, name: str) -> Any:
         if name in ALGORITHM_PARAMETERS:
             return dict(self.changes).get(name, ALGORITHM_PARAMETERS[name].default)
-        return getattr(self, name)
+        return getattr(self, _FIELDS.get(name, name))
 
     def settings(self) -> dict[str, str]:
         """Every setting as text, defaults included."""
@@ -95,14 +115,15 @@ class Experiment:
 
     def why_unused(self, name: str) -> str | None:
         """Why a setting has no effect here, or None if it has one."""
-        if name in TRANSFORMATIONS and not PROBLEMS[self.problem].transformable:
+        entries = [PROBLEMS[problem] for problem in self.problems]
+        if name in TRANSFORMATIONS and not any(entry.transformable for entry in entries):
             return "Landscape and noise apply to the continuous ZDT problems only."
         if name not in ALGORITHM_PARAMETERS:
             return None
-        if ALGORITHM_PARAMETERS[name].continuous_only and PROBLEMS[self.problem].discrete:
-            return f"{PROBLEMS[self.problem].label} is binary, and this is for real variables."
+        if ALGORITHM_PARAMETERS[name].continuous_only and all(e.discrete for e in entries):
+            return f"{entries[0].label} is binary, so it has no gradient or step size."
         if not any(name in ALGORITHMS[algorithm].parameters for algorithm in self.algorithms):
-            return "None of the chosen algorithms has this parameter."
+            return "Some of these belong to algorithms that are not chosen."
         if name == "fd_step" and self.value("gradient") == "analytic":
             return "Analytic gradients take no finite differences."
         return None
@@ -118,31 +139,45 @@ class Experiment:
     def reference_point(self) -> Array:
         return self.run_spec(self.algorithms[0], None).reference_point()
 
-    def run_spec(self, algorithm: str, seed: int | None) -> RunSpec:
-        own = ALGORITHMS[algorithm].parameters
-        changes = tuple(
-            (name, value)
-            for name, value in self.changes
-            if name in own and value != own[name].default and not self.why_unused(name)
-        )
-        task = self.problem, self.dimension, self.budget, self.reference
-        return RunSpec(*task, algorithm, changes, self.landscape, self.noise, seed)
+    @property
+    def chosen(self) -> tuple[Series, ...]:
+        """The algorithms with the form's parameters."""
+        return tuple(Series.of(algorithm, dict(self.changes)) for algorithm in self.algorithms)
 
-    @cached_property
-    def run_specs(self) -> tuple[RunSpec, ...]:
-        """Seed by seed, so that partial results already show every algorithm."""
-        templates = [self.run_spec(algorithm, None) for algorithm in self.algorithms]
-        return tuple(t._replace(seed=seed) for seed in self.seeds for t in templates)
+    @property
+    def series(self) -> tuple[Series, ...]:
+        """The chosen ones and the pins, each once, with those of one algorithm side by side."""
+        order = list(ALGORITHMS)
+        distinct = dict.fromkeys([*self.chosen, *self.pins])
+        return tuple(sorted(distinct, key=lambda series: order.index(series.algorithm)))
+
+    def task(self, problem: str, series: Series) -> RunSpec:
+        """The spec, without a seed, of one series on one problem."""
+        algorithm, changes = series
+        if PROBLEMS[problem].discrete:
+            own = ALGORITHMS[algorithm].parameters
+            changes = tuple(change for change in changes if not own[change[0]].continuous_only)
+        size = self.dimension, self.budget, self.reference
+        return RunSpec(problem, *size, algorithm, changes, self.landscape, self.noise, None)
+
+    def run_spec(self, algorithm: str, seed: int | None) -> RunSpec:
+        """Of a form with one problem."""
+        series = Series.of(algorithm, dict(self.changes))
+        return self.task(self.problem, series)._replace(seed=seed)
 
     def _check(self) -> None:
-        entry = PROBLEMS[self.problem]
-        if entry.discrete and self.value("gradient") == "analytic":
-            raise InputError(f"gradient cannot be 'analytic' on {entry.label}, which is binary.")
-        check_transformations(self.problem, self.dimension, self.landscape, self.noise)
         if self.seeds[-1] > SEED.high:
             raise InputError(f"seed {self.seed} leaves no room for {self.runs} runs below 2^32.")
-        for algorithm in self.algorithms:
-            self.run_spec(algorithm, None).build_algorithm()
+        analytic = ("gradient", "analytic") in chain(self.changes, *(p.changes for p in self.pins))
+        for problem in self.problems:
+            entry = PROBLEMS[problem]
+            if entry.discrete and analytic:
+                raise InputError(
+                    f"gradient cannot be 'analytic' on {entry.label}, which is binary."
+                )
+            check_transformations(problem, self.dimension, self.landscape, self.noise)
+            for series in self.chosen:
+                self.task(problem, series).build_algorithm()
 
 
 PAPER = Experiment(runs=100)
@@ -151,7 +186,7 @@ PAPER = Experiment(runs=100)
 def departures(experiment: Experiment) -> list[str]:
     """The settings that are not the paper's. Any of its problems and algorithms is."""
     as_in_paper = {
-        "problem": PROBLEMS[experiment.problem].in_paper,
+        "problem": set(experiment.problems) <= set(PAPER_PROBLEMS),
         "algorithms": set(experiment.algorithms) <= set(PAPER_ALGORITHMS),
     }
     return [
@@ -162,13 +197,20 @@ def departures(experiment: Experiment) -> list[str]:
 
 
 def setting_label(name: str) -> str:
-    others = {"problem": "Problem", "algorithms": "Algorithms", "reference": "Reference point"}
-    return PARAMETERS[name].label if name in PARAMETERS else others[name]
+    others = {"reference": "Reference point", "pin": "Pinned"}
+    return PARAMETERS[name].label if name in PARAMETERS else others.get(name, name.capitalize())
+
+
+def usual_dimension(problems: tuple[str, ...]) -> int:
+    """Several problems share one dimension, by default that of the first."""
+    return PROBLEMS[problems[0]].usual_dimension
 
 
 def parse_setting(name: str, given: object) -> Any:
     if name == "problem":
-        return problem_name(given)
+        return _parse_problems(given)
+    if name == "pin":
+        return _parse_pins(given)
     if name == "algorithms":
         return _parse_algorithms(given)
     if name == "reference":
@@ -182,19 +224,46 @@ def parse_input(name: str, given: object) -> Any:
     value = parse_setting(name, given)
     if name in limits.ON_SETTINGS:
         limits.ON_SETTINGS[name].check(value)
+    if name == "pin":
+        limits.SERIES.check(len(value))
+        for setting, own in (change for pin in value for change in pin.changes):
+            parse_input(setting, own)
     return value
 
 
 def spell_setting(value: Any, name: str) -> str:
     if name == "reference" and value is None:
         return "default"
+    if name == "pin":
+        return ";".join(map(str, value)) or NO_PINS
+    if name == "problem" and value == PAPER_PROBLEMS:
+        return ALL_PROBLEMS
     return ",".join(map(spell, value)) if isinstance(value, tuple) else spell(value)
+
+
+def spell_values(name: str, values: tuple[Any, ...]) -> str:
+    return ";".join(spell_setting(value, name) for value in values)
 
 
 def _items(given: object, separators: str) -> list[object]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return list(given)
     return [item for item in re.split(separators, str(given).strip("()[] ")) if item]
+
+
+def _parse_problems(given: object) -> tuple[str, ...]:
+    chosen: set[str] = set()
+    for item in _items(given, r"\s*[,;+]\s*") or [""]:
+        everything = str(item).strip().casefold() == ALL_PROBLEMS
+        chosen.update(PAPER_PROBLEMS if everything else [problem_name(item)])
+    return tuple(name for name in PROBLEMS if name in chosen)
+
+
+def _parse_pins(given: object) -> tuple[Series, ...]:
+    """Text may hold several pins, separated by semicolons, and so may each item of a list."""
+    items = [pin for item in _items(given, ";") for pin in _items(str(item), r"\s*;\s*")]
+    pins = (Series.parse(item) for item in items if str(item).casefold() != NO_PINS)
+    return tuple(dict.fromkeys(pins))
 
 
 def _parse_algorithms(given: object) -> tuple[str, ...]:
@@ -221,10 +290,16 @@ def _parse_reference(given: object) -> tuple[float, ...] | None:
 
 
 def _checked_reference(
-    problem: str, dimension: int, reference: tuple[float, ...] | None
+    problems: tuple[str, ...], dimension: int, reference: tuple[float, ...] | None
 ) -> tuple[float, ...] | None:
     if reference is None:
         return None
+    problem, *others = problems
+    if others:
+        raise InputError(
+            "reference needs a single problem, since each problem has its own. Choose one "
+            "problem, or set reference to default."
+        )
     entry, shown = PROBLEMS[problem], quoted(spell_setting(reference, "reference"))
     if len(reference) != entry.objectives:
         raise InputError(

@@ -1,18 +1,17 @@
 """Percentile bands and success rates against evaluations, and boxes of the final values."""
 
-from collections.abc import Iterable, Mapping
+import textwrap
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from h2ma.algorithms.registry import SUBJECT
+from h2ma._util.arrays import Array
 from h2ma.analysis.percentiles import PERCENTILES
-from h2ma.arrays import Array
-from h2ma.experiments.results import label
 from h2ma.figures import style
 from h2ma.figures.figure import Trace
 from h2ma.figures.log_scale import LogScale
-from h2ma.figures.style import Drawing, Look, Panel
+from h2ma.figures.style import Drawing, Look, Looks, Panel
 
 TITLES = {
     "hypervolume_gap": "Hypervolume gap",
@@ -23,6 +22,8 @@ TITLES = {
     "points": "Set size",
 }
 _AT_REFERENCE = {"hypervolume_gap": "Gap", "gap_of_best_100": "Gap", "hypervolume": "Hypervolume"}
+_MOST_COLUMNS = 5
+_LATER_NOTE = "The axis fits the second half of the budget, so earlier values may lie below it."
 _COLUMNS = [f"p{p}" for p in PERCENTILES]
 _EVALUATION_AXES = {
     "linear": style.EVALUATIONS_AXIS,
@@ -32,7 +33,7 @@ _EVALUATION_AXES = {
 
 def _indicator_axis(indicator: str, reference: str, values: Array, scale: LogScale | None) -> Trace:
     title = TITLES[indicator]
-    if indicator in _AT_REFERENCE:
+    if reference and indicator in _AT_REFERENCE:
         title = f"{_AT_REFERENCE[indicator]} at reference {reference}"
     if scale:
         return scale.axis(title)
@@ -41,44 +42,71 @@ def _indicator_axis(indicator: str, reference: str, values: Array, scale: LogSca
 
 
 def _percentile_traces(
-    table: pd.DataFrame, scale: LogScale | None, everyone: Iterable[str] = (), small: bool = False
-) -> tuple[list[Trace], list[Trace]]:
-    """The bands and the median curves."""
+    table: pd.DataFrame, scale: LogScale | None, looks: Looks, small: bool = False
+) -> list[Trace]:
+    """The bands, and over them the median curves. `small` ones have no markers or outer band."""
     bands: list[Trace] = []
     curves: list[Trace] = []
-    algorithms, counts = table["algorithm"].to_numpy(), table["evaluations"].to_numpy()
+    labels, counts = table["label"].to_numpy(), table["evaluations"].to_numpy()
     values = table[_COLUMNS].to_numpy()
     digits = ".4g" if scale else ".8g"
     hover = "%{x:,d} evaluations" + "".join(
         f"<br>{p}th percentile: %{{customdata[{i}]:{digits}}}" for i, p in enumerate(PERCENTILES)
     )
-    for algorithm, look in style.looks(algorithms, everyone).items():
-        x, exact = counts[algorithms == algorithm], values[algorithms == algorithm]
+    for label, look, rank in style.in_drawing_order(looks, labels):
+        x, exact = counts[labels == label], values[labels == label]
         y = scale.place(exact) if scale else exact
         if not small:
             bands.append(look.band(x, y[:, 0], y[:, 4], 0.1))
-        bands.append(look.band(x, y[:, 1], y[:, 3], 0.24))
-        curves.append(look.curve(x, y[:, 2]) | {"customdata": exact, "hovertemplate": hover})
-    return bands, curves
+        bands.append(look.band(x, y[:, 1], y[:, 3], 0.2))
+        curve = look.curve(x, y[:, 2], width=2)
+        curve |= {"customdata": exact, "hovertemplate": hover, "legendrank": rank}
+        curves.append(curve | {"mode": "lines"} if small and len(x) > 1 else curve)
+    return bands + curves
+
+
+def _later_values(table: pd.DataFrame) -> Array:
+    """Over the whole run all hypervolumes coincide, so the axis is fitted to these."""
+    ends = table.groupby("label")["evaluations"].transform("max")
+    return table.loc[table["evaluations"] >= ends / 2, _COLUMNS[1:]].to_numpy()
 
 
 def percentile_chart(
     table: pd.DataFrame,
     indicator: str,
     reference: str,
+    looks: Looks,
     scale: LogScale | None = None,
     axis: str = "linear",
-    everyone: Iterable[str] = (),
 ) -> Drawing:
     """`reference` labels hypervolume axes. Pass one `scale` to give several charts one axis."""
-    values = table[_COLUMNS].to_numpy()
     if indicator != "hypervolume":
-        scale = scale or LogScale(values)
-    yaxis = _indicator_axis(indicator, reference, values, scale)
-    bands, curves = _percentile_traces(table, scale, everyone)
-    notes = style.covered_notes(style.widen_covered(curves, yaxis))
-    figure = style.figure(bands + curves, xaxis=_EVALUATION_AXES[axis], yaxis=yaxis)
-    return Drawing(figure, (*notes, *(scale.notes if scale else ())))
+        scale = scale or LogScale(table[_COLUMNS])
+    yaxis = _indicator_axis(indicator, reference, _later_values(table), scale)
+    traces = _percentile_traces(table, scale, looks)
+    figure = style.figure(traces, xaxis=_EVALUATION_AXES[axis], yaxis=yaxis)
+    return Drawing(figure, scale.notes if scale else (_LATER_NOTE,))
+
+
+def percentile_panels(
+    tables: Mapping[str, pd.DataFrame],
+    indicator: str,
+    looks: Looks,
+    axis: str = "linear",
+    badges: Mapping[str, tuple[str, str]] | None = None,
+) -> Drawing:
+    """A panel for each percentile table, by its title."""
+    xaxis = _EVALUATION_AXES[axis] | {"tickformat": "~s", "nticks": 4}
+    xaxis.pop("dtick", None)
+    parts = []
+    notes: dict[str, None] = {}
+    for title, table in tables.items():
+        scale = None if indicator == "hypervolume" else LogScale(table[_COLUMNS[1:4]], small=True)
+        yaxis = _indicator_axis(indicator, "", _later_values(table), scale)
+        traces = _percentile_traces(table, scale, looks, small=True)
+        parts.append(Panel(title, traces, xaxis, yaxis, (badges or {}).get(title)))
+        notes |= dict.fromkeys(scale.notes if scale else [_LATER_NOTE])
+    return Drawing(style.panels(parts, 204, _MOST_COLUMNS), tuple(notes))
 
 
 def _box(look: Look, at: int, exact: Array, scale: LogScale | None) -> list[Trace]:
@@ -100,16 +128,18 @@ def _box(look: Look, at: int, exact: Array, scale: LogScale | None) -> list[Trac
 
 
 def box_chart(
-    samples: Mapping[str, Array], indicator: str, reference: str, everyone: Iterable[str]
+    samples: Mapping[str, Array], indicator: str, reference: str, looks: Looks
 ) -> Drawing:
-    """`samples` has each algorithm's final values."""
+    """`samples` has each series' final values."""
     values = np.concatenate(list(samples.values()))
     scale = None if indicator == "hypervolume" else LogScale(values)
-    looks = style.looks(samples, everyone)
+    looks = {label: look for label, look in looks.items() if label in samples}
     traces = []
-    for at, (algorithm, look) in enumerate(looks.items()):
-        traces += _box(look, at, samples[algorithm], scale)
-    names = [look.name.replace(" ", "<br>", 1) for look in looks.values()]
+    for at, (label, look) in enumerate(looks.items()):
+        traces += _box(look, at, samples[label], scale)
+    names = [
+        "<br>".join(textwrap.wrap(look.name, 12, break_long_words=False)) for look in looks.values()
+    ]
     places = {"tickvals": list(range(len(names))), "range": [-0.6, len(names) - 0.4]}
     xaxis = style.axis("", ticktext=names, showgrid=False, **places)
     yaxis = _indicator_axis(indicator, reference, values, scale)
@@ -117,48 +147,14 @@ def box_chart(
     return Drawing(figure, scale.notes if scale else ())
 
 
-def _rate_curves(rates: pd.DataFrame, noun: str, everyone: Iterable[str] = ()) -> list[Trace]:
+def success_chart(rates: pd.DataFrame, noun: str, axis: str, looks: Looks) -> Drawing:
+    """The percentage of `noun` that have reached their target."""
     curves = []
-    for algorithm, look in style.looks(rates["algorithm"].unique(), everyone).items():
-        rows = rates[rates["algorithm"] == algorithm]
+    for label, look, rank in style.in_drawing_order(looks, rates["label"]):
+        rows = rates[rates["label"] == label]
         curve = look.curve(rows["evaluations"].to_numpy(), rows["rate"].to_numpy())
         curve["line"]["shape"] = "hv"
-        curves.append(curve | {"hovertemplate": f"%{{y:.0f}}% of {noun} by %{{x:,d}} evaluations"})
-    return curves
-
-
-def success_chart(rates: pd.DataFrame, noun: str, axis: str, everyone: Iterable[str]) -> Drawing:
-    """The percentage of `noun` that have reached their target."""
+        hover = f"%{{y:.0f}}% of {noun} by %{{x:,d}} evaluations"
+        curves.append(curve | {"hovertemplate": hover, "legendrank": rank})
     yaxis = style.axis(f"Share of {noun} (%)", range=[-4, 104])
-    curves = _rate_curves(rates, noun, everyone)
-    notes = style.covered_notes(style.widen_covered(curves, yaxis))
-    return Drawing(style.figure(curves, xaxis=_EVALUATION_AXES[axis], yaxis=yaxis), notes)
-
-
-def _for_small_panel(curves: list[Trace]) -> list[Trace]:
-    """Thin lines without markers, and H2MA's bold and on top."""
-    for rank, curve in enumerate(curves, 1):
-        is_subject = curve["name"] == label(SUBJECT)
-        curve["line"] |= {"width": 2.8 if is_subject else 1.4, "shape": "linear"}
-        curve |= {"mode": "lines" if len(curve["x"]) > 1 else "markers", "legendrank": rank}
-    return sorted(curves, key=lambda curve: curve["line"]["width"])
-
-
-def overview_chart(gaps: Mapping[str, pd.DataFrame], shares: pd.DataFrame) -> Drawing:
-    """A panel for each problem's percentile table, and one for the targets reached on them all."""
-    xaxis = style.EVALUATIONS_AXIS | {"tickformat": "~s", "nticks": 5}
-    parts, covered = [], []
-    notes: dict[str, None] = {}
-    for title, table in gaps.items():
-        scale = LogScale(table[_COLUMNS[1:4]], small=True)
-        yaxis = scale.axis("Hypervolume gap")
-        bands, curves = _percentile_traces(table, scale, small=True)
-        curves = _for_small_panel(curves)
-        covered += style.widen_covered(curves, yaxis)
-        parts.append(Panel(title, bands + curves, xaxis, yaxis))
-        notes |= dict.fromkeys(scale.notes)
-    yaxis = style.axis("", ticksuffix="%", range=[0, 100], nticks=4)
-    curves = _for_small_panel(_rate_curves(shares, "targets"))
-    covered += style.widen_covered(curves, yaxis)
-    parts.append(Panel("Share of targets reached", curves, xaxis, yaxis))
-    return Drawing(style.panels(parts, 470), (*style.covered_notes(covered), *notes))
+    return Drawing(style.figure(curves, xaxis=_EVALUATION_AXES[axis], yaxis=yaxis))

@@ -1,27 +1,24 @@
-"""A chart as plain data in Plotly's format, and its encoding for a browser.
+"""A chart as plain data in Plotly's format, which Matplotlib redraws for print."""
 
-Plotly's own classes check every property, which takes longer than computing the chart and 25 MB
-for their schema. The tests put every figure through them instead.
-"""
-
-import base64
-import json
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 Trace = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """Traces and their layout. Neither may change, since visitors share one encoding."""
+    """Traces and their layout. Neither may change, since visitors share one `plotly` figure."""
 
     data: list[Trace]
     layout: dict[str, Any]
+
+    @property
+    def columns(self) -> int:
+        """How many panels stand side by side."""
+        axes = (axis for name, axis in self.layout.items() if name.startswith("xaxis"))
+        return len({tuple(axis.get("domain", ())) for axis in axes})
 
     @property
     def height(self) -> int:
@@ -29,33 +26,12 @@ class Figure:
         return int(self.layout["height"])
 
     @cached_property
-    def encoded(self) -> dict[str, Any]:
-        """Only what JSON can hold. The traces' numbers are in Plotly's base64 form."""
-        data = [{name: _compact(value) for name, value in trace.items()} for trace in self.data]
-        return {"data": data, "layout": _plain(self.layout)}
+    def plotly(self) -> Any:
+        """As Plotly's own figure. Raises ValueError for a property or value that it lacks."""
+        import plotly.graph_objects as go  # the terminal never needs it
+
+        return go.Figure(self.data, self.layout)
 
     def to_json(self) -> str:
-        """Safe inside an HTML script element."""
-        return json.dumps(self.encoded, separators=(",", ":")).replace("<", "\\u003c")
-
-
-def _compact(value: Any) -> Any:
-    if not (isinstance(value, np.ndarray) and value.size and value.dtype.kind in "iuf"):
-        return _plain(value)
-    kind = "i1" if value.dtype == np.int8 else "f8"
-    content = base64.b64encode(value.astype(f"<{kind}").tobytes()).decode()
-    shape = {"shape": ", ".join(map(str, value.shape))} if value.ndim > 1 else {}
-    return {"dtype": kind, "bdata": content, **shape}
-
-
-def _plain(value: Any) -> Any:
-    match value:
-        case np.ndarray() | np.generic():
-            return _plain(value.tolist())
-        case dict():
-            return {name: _plain(part) for name, part in value.items()}
-        case list() | tuple():
-            return [_plain(part) for part in value]
-        case float() if not math.isfinite(value):
-            return None
-    return value
+        """Safe inside an HTML script element, since Plotly escapes `<`."""
+        return str(self.plotly.to_json())

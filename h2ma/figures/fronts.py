@@ -1,23 +1,23 @@
 """Solutions and attainment surfaces over the true front."""
 
 import html
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from h2ma.arrays import Array
-from h2ma.experiments.results import label
+from h2ma._util.arrays import Array
+from h2ma._util.wording import counted, listed, number
 from h2ma.figures import style
-from h2ma.figures.figure import Trace
+from h2ma.figures.figure import Figure, Trace
 from h2ma.figures.log_scale import LogScale
-from h2ma.figures.style import Drawing, Panel
-from h2ma.wording import counted
+from h2ma.figures.style import Drawing, Looks, Panel
+from h2ma.paper.criteria import ZERO_DISTANCE
 
 MOST_DRAWN = 1_500
 _MOST_CORNERS = 500
-_HEIGHT = 400
+_HEIGHT = 440
+_MOST_RINGS = 3
 _ABOVE = "Distance in f2 above the true front"
 _SYMBOLS_IN_3D = {"triangle-up": "square-open", "star": "circle-open", "pentagon": "diamond-open"}
 _SURFACE_STROKES: dict[str, Trace] = {
@@ -29,21 +29,31 @@ OBJECTIVE_AXES = {"xaxis": style.axis("Objective f1"), "yaxis": style.axis("Obje
 
 
 class ShownFront(NamedTuple):
-    """`run` names it, as in "seed 3", and is empty for a deterministic run."""
+    """`run` names it, as in "seed 3" or "deterministic"."""
 
     run: str
     f: Array
     distances: Array
 
+    @property
+    def strays(self) -> np.ndarray:
+        """The rows of the few solutions that are off the front, in a set that lies on it."""
+        rows = np.flatnonzero(self.distances > ZERO_DISTANCE)
+        return rows if len(rows) <= min(_MOST_RINGS, len(self.f) / 4) else rows[:0]
+
+
+class ProblemFronts(NamedTuple):
+    """`leader` is the label with the smallest gap, if there is one."""
+
+    title: str
+    fronts: Mapping[str, ShownFront]
+    true_front: Sequence[Array]
+    leader: str
+
 
 def thinned(count: int, most: int = MOST_DRAWN) -> np.ndarray:
     """Evenly spaced rows, both ends included."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
-
-
-def size_text(count: int) -> str:
-    """What a reader can count in the drawing."""
-    return f"{MOST_DRAWN:,} of {count:,}" if count > MOST_DRAWN else counted(count, "solution")
 
 
 def true_front_trace(pieces: Sequence[Array]) -> Trace:
@@ -59,18 +69,16 @@ def true_front_trace(pieces: Sequence[Array]) -> Trace:
     return trace | style.NO_HOVER
 
 
-def _solution_traces(
-    fronts: Mapping[str, ShownFront], size: int, everyone: Iterable[str]
-) -> dict[str, Trace]:
+def _solution_traces(fronts: Mapping[str, ShownFront], size: int, looks: Looks) -> dict[str, Trace]:
     traces: dict[str, Trace] = {}
-    for algorithm, look in style.looks(fronts, everyone).items():
-        run, f, distances = fronts[algorithm]
+    for label, (run, f, distances) in fronts.items():
+        look = looks[label]
         rows, axes = thinned(len(f)), "xyz"[: f.shape[1]]
         hover = "<br>".join(f"f{i + 1} = %{{{letter}:.6g}}" for i, letter in enumerate(axes))
         if np.isfinite(distances).any():
             hover += "<br>P-distance = %{customdata:.3g}"
         # A percent sign would start one of Plotly's placeholders.
-        run = html.escape(run).replace("%", "&#37;") or "any run"
+        run = html.escape(run).replace("%", "&#37;")
         trace: Trace = look.series(size) | {
             **dict(zip(axes, f[rows].T, strict=True)),
             "mode": "markers",
@@ -81,26 +89,47 @@ def _solution_traces(
         }
         if len(axes) == 3:
             trace["type"] = "scatter3d"
-            trace["marker"]["symbol"] = _SYMBOLS_IN_3D.get(look.symbol, look.symbol)
-        traces[algorithm] = trace
+            trace["marker"]["symbol"] = _SYMBOLS_IN_3D.get(
+                symbol := look.symbol.removesuffix("-open"), symbol
+            )
+        traces[label] = trace
     return traces
 
 
-def _notes(fronts: Mapping[str, ShownFront]) -> tuple[str, ...]:
-    notes = []
-    for algorithm, front in fronts.items():
-        if not len(front.f):
-            notes.append(f"{label(algorithm)} has no solution yet.")
-        elif len(front.f) > MOST_DRAWN:
-            notes.append(
-                f"Only {size_text(len(front.f))} solutions of {label(algorithm)} are drawn, evenly "
-                "spaced; the numbers use them all."
-            )
+def _rings(front: ShownFront) -> list[Trace]:
+    if front.f.shape[1] != 2 or not len(front.strays):
+        return []
+    ring = {"symbol": "circle-open", "size": 17, "color": style.GREY}
+    return [style.markers("Off the front", *front.f[front.strays].T, **ring) | style.NO_HOVER]
+
+
+def _ring_notes(fronts: Mapping[str, ShownFront]) -> tuple[str, ...]:
+    return tuple(
+        f"{label} lies on the front but for the ringed "
+        f"{'solution' if len(front.strays) == 1 else 'solutions'}, at a P-distance of "
+        f"{listed(map(number, front.distances[front.strays]))}."
+        for label, front in fronts.items()
+        if _rings(front)
+    )
+
+
+def _notes(*sets: Mapping[str, ShownFront]) -> tuple[str, ...]:
+    """`sets` are those of several panels, which are named by their own titles."""
+    sizes = [(label, len(front.f)) for fronts in sets for label, front in fronts.items()]
+    empty = dict.fromkeys(label for label, size in sizes if not size)
+    large = dict.fromkeys(label for label, size in sizes if size > MOST_DRAWN)
+    where = " on some problems" if len(sets) > 1 else ""
+    notes = [f"There is no solution of {listed(empty)}{where}."] if empty else []
+    if large:
+        notes.append(
+            f"At most {MOST_DRAWN:,} solutions of {listed(large)} are drawn, evenly spaced; the "
+            "numbers use them all."
+        )
     return tuple(notes)
 
 
 def fronts_chart(
-    fronts: Mapping[str, ShownFront], true_front: Sequence[Array], everyone: Iterable[str] = ()
+    fronts: Mapping[str, ShownFront], true_front: Sequence[Array], looks: Looks
 ) -> Drawing:
     layout: Trace = dict(OBJECTIVE_AXES)
     is_3d = true_front[0].shape[1] == 3
@@ -109,36 +138,66 @@ def fronts_chart(
         camera = {"eye": {"x": 1.7, "y": 1.5, "z": 0.8}}
         scene |= {"aspectmode": "cube", "camera": camera}
         layout = {"scene": scene, "margin": {"l": 10, "r": 32, "t": 46, "b": 10}}
-    # Reversed, so that the first algorithm is drawn on top.
-    traces = reversed(_solution_traces(fronts, 3 if is_3d else 6, everyone).values())
-    figure = style.figure([true_front_trace(true_front), *traces], _HEIGHT, **layout)
-    return Drawing(figure, _notes(fronts))
+    # Reversed, so that the first series is drawn on top.
+    traces = reversed(_solution_traces(fronts, 3 if is_3d else 6, looks).values())
+    rings = [ring | {"showlegend": False} for front in fronts.values() for ring in _rings(front)]
+    figure = style.figure([true_front_trace(true_front), *traces, *rings], _HEIGHT, **layout)
+    return Drawing(figure, _ring_notes(fronts) + _notes(fronts))
+
+
+def _outline(true_front: Sequence[Array]) -> Trace:
+    return true_front_trace([piece[thinned(len(piece), 120)] for piece in true_front])
+
+
+def _in_rows(parts: Sequence[Panel], **options: bool) -> Figure:
+    """As large as a laptop's screen allows: one tall row, or rows of two or three."""
+    columns = 2 if len(parts) == 4 else 3
+    return style.panels(parts, 340 if len(parts) <= columns else 200, columns, **options)
 
 
 def panels_chart(
-    fronts: Mapping[str, ShownFront], true_front: Sequence[Array], everyone: Iterable[str] = ()
+    fronts: Mapping[str, ShownFront], true_front: Sequence[Array], looks: Looks
 ) -> Drawing:
-    outline = true_front_trace([piece[thinned(len(piece), 120)] for piece in true_front])
+    """A panel for each series."""
     parts = [
         Panel(
-            f"{trace['name']}: {size_text(len(fronts[name].f))}",
-            [outline, trace],
-            *OBJECTIVE_AXES.values(),
+            f"{trace['name']} ({len(fronts[name].f):,})",
+            [_outline(true_front), trace, *_rings(fronts[name])],
+            OBJECTIVE_AXES["xaxis"],
+            OBJECTIVE_AXES["yaxis"],
+            (f"{off} off the front", style.GREY) if (off := len(fronts[name].strays)) else None,
         )
-        for name, trace in _solution_traces(fronts, 4, everyone).items()
+        for name, trace in _solution_traces(fronts, 5, looks).items()
     ]
-    height = max(_HEIGHT, 130 * math.ceil(len(parts) / 2))
-    return Drawing(style.panels(parts, height, linked=True, legend=False), _notes(fronts))
+    notes = "The size of each set is in brackets.", *_ring_notes(fronts), *_notes(fronts)
+    return Drawing(_in_rows(parts, linked=True, legend=False), notes)
+
+
+def problems_chart(problems: Sequence[ProblemFronts], looks: Looks) -> Drawing:
+    """A panel for each problem."""
+    parts = [
+        Panel(
+            title,
+            [_outline(true_front), *reversed(_solution_traces(fronts, 4, looks).values())],
+            OBJECTIVE_AXES["xaxis"],
+            OBJECTIVE_AXES["yaxis"],
+            (f"★ {looks[leader].name}", looks[leader].colour) if leader else None,
+        )
+        for title, fronts, true_front, leader in problems
+    ]
+    ranked = any(problem.leader for problem in problems)
+    note = ["A star names the series with the smallest hypervolume gap."] if ranked else []
+    return Drawing(_in_rows(parts), (*note, *_notes(*(problem.fronts for problem in problems))))
 
 
 def heights_chart(
-    fronts: Mapping[str, ShownFront], heights: Mapping[str, Array], everyone: Iterable[str]
+    fronts: Mapping[str, ShownFront], heights: Mapping[str, Array], looks: Looks
 ) -> Drawing:
     """`heights` has each solution's distance above the true front."""
     scale = LogScale(np.concatenate(list(heights.values())))
     traces = []
-    for algorithm, trace in _solution_traces(fronts, 5, everyone).items():
-        exact = heights[algorithm][thinned(len(heights[algorithm]))]
+    for label, trace in _solution_traces(fronts, 5, looks).items():
+        exact = heights[label][thinned(len(heights[label]))]
         hover = "f1 = %{x:.6g}<br>%{customdata:.3g} above the front"
         traces.append(
             trace | {"y": scale.place(exact), "customdata": exact, "hovertemplate": hover}
@@ -148,10 +207,10 @@ def heights_chart(
 
 
 def difference_chart(
-    one: str, other: str, f1: Array, heights: Array, shares: Array, everyone: Iterable[str]
+    one: str, other: str, f1: Array, heights: Array, shares: Array, looks: Looks
 ) -> Drawing:
     """`shares` has a row for each height, and is positive where `one` attains more often."""
-    first, second = (style.looks([one, other], everyone)[algorithm] for algorithm in (one, other))
+    first, second = looks[one], looks[other]
     stops = [(0, second, 1), (0.5, second, 0), (0.5, first, 0), (1, first, 1)]
     cells = {
         "type": "heatmap",
@@ -176,12 +235,13 @@ def difference_chart(
 def attainment_chart(
     surfaces: Mapping[str, Mapping[str, Array]],
     true_front: Sequence[Array],
-    everyone: Iterable[str],
+    looks: Looks,
 ) -> Drawing:
     traces = [true_front_trace(true_front)]
     longest = max((len(s) for levels in surfaces.values() for s in levels.values()), default=0)
-    for algorithm, look in style.looks(surfaces, everyone).items():
-        for level, corners in surfaces[algorithm].items():
+    for label, levels in surfaces.items():
+        look = looks[label]
+        for level, corners in levels.items():
             points = corners[np.argsort(corners[:, 0])][thinned(len(corners), _MOST_CORNERS)]
             trace = look.curve(*points.T) | {
                 "mode": "lines",

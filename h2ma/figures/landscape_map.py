@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from h2ma.analysis.landscape_map import TIE, WIN, Cell
+from h2ma._util.wording import number, times
 from h2ma.figures import style
 from h2ma.figures.figure import Trace
 from h2ma.figures.style import Drawing
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import times
+from h2ma.paper.landscape_map import TIE, WIN, Tile
+from h2ma.testbed.registry import PROBLEMS
 
-# Opaque and light, so that one dark ink reads on every cell in both themes and on paper.
+# Opaque and light, so that one dark ink reads on every cell in both themes and on paper. Green
+# and pink stay apart under colour blindness, and leave orange to mean H2MA.
 INK = "#14171C"
 _LARGE_FACTOR = 10
 _HALF_CELL = 0.475
+_NUMBER_LIFT, _RANGE_DROP = 0.17, 0.22  # in rows, where a cell has both
 
 
 class Shade(NamedTuple):
@@ -25,15 +27,15 @@ class Shade(NamedTuple):
 
 
 SHADES = (
-    Shade(f"Wins, over {_LARGE_FACTOR}×", "#5FA8DB"),
-    Shade("Wins", "#B9DAF1"),
+    Shade(f"Wins, over {_LARGE_FACTOR}×", "#86C24D"),
+    Shade("Wins", "#D5EBB5"),
     Shade("Tie*", "#E6E7EA"),
-    Shade("Loses", "#FAD3AE"),
-    Shade(f"Loses, over {_LARGE_FACTOR}×", "#EE9550"),
+    Shade("Loses", "#FAD7E4"),
+    Shade(f"Loses, over {_LARGE_FACTOR}×", "#EA86AB"),
 )
 
 
-def shade(cell: Cell) -> Shade:
+def shade(cell: Tile) -> Shade:
     large_win, win, tie, loss, large_loss = SHADES
     if cell.outcome == TIE:
         return tie
@@ -42,25 +44,39 @@ def shade(cell: Cell) -> Shade:
     return large_loss if cell.standing.ratio > _LARGE_FACTOR else loss
 
 
-def cell_text(cell: Cell) -> str:
-    ratio = cell.standing.ratio
-    text = times(ratio) if 1e-3 <= ratio < 1e5 else f"{ratio:.0e}".replace("e-0", "e-")
+def cell_text(cell: Tile) -> str:
+    text = _short(cell.standing.ratio)
     return f"{text}*" if cell.outcome == TIE else text
 
 
-def map_chart(cells: Sequence[Cell]) -> Drawing:
-    problems = list(dict.fromkeys(cell.experiment.problem for cell in cells))
+def range_text(cell: Tile) -> str:
+    """Empty unless rounding changes the cell much."""
+    ends = cell.ratio_range or ()
+    look_equal = len(set(map(_short, ends))) == 1
+    return "–".join(map(number if look_equal else _short, ends))
+
+
+def _short(ratio: float) -> str:
+    return times(ratio) if 1e-3 <= ratio < 1e5 else f"{ratio:.0e}".replace("e-0", "e-")
+
+
+def map_chart(cells: Sequence[Tile]) -> Drawing:
+    problems = list(dict.fromkeys(cell.problem for cell in cells))
     columns = list(dict.fromkeys(cell.condition for cell in cells))
     x = np.array([columns.index(cell.condition) for cell in cells], dtype=float)
-    y = np.array([-problems.index(cell.experiment.problem) for cell in cells], dtype=float)
+    y = np.array([-problems.index(cell.problem) for cell in cells], dtype=float)
     traces = []
     for one in SHADES:
         if chosen := [i for i, cell in enumerate(cells) if shade(cell) == one]:
             traces.append(_rectangles(one, x[chosen], y[chosen]))
     # The headings are text too, since in print nine tick labels would run into each other.
-    headings = ["<br>".join(textwrap.wrap(condition.title, 9)) for condition in columns]
+    headings = ["<br>".join(textwrap.wrap(condition, 9)) for condition in columns]
+    ranged = np.array([cell.ratio_range is not None for cell in cells])
+    if ranges := [text for cell in cells if (text := range_text(cell))]:
+        traces.append(_text(x[ranged], y[ranged] - _RANGE_DROP, ranges, size=9, color=INK))
+    lifted = y + _NUMBER_LIFT * ranged
     traces += [
-        _text(x, y, [cell_text(cell) for cell in cells], size=12, color=INK),
+        _text(x, lifted, [cell_text(cell) for cell in cells], size=12, color=INK),
         _text(range(len(columns)), [1.0] * len(columns), headings, size=10),
     ]
     fixed = {"showgrid": False, "fixedrange": True}

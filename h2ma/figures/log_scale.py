@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
+from h2ma._util.wording import number, numbers
 from h2ma.figures.style import axis
-from h2ma.wording import number, numbers
 
 ZERO_NOTE = "Exact zeros are drawn on a separate row, marked 0."
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

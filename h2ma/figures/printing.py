@@ -7,13 +7,13 @@ import html
 import io
 import math
 import re
-import textwrap
 import threading
 import warnings
 from typing import Any
 
 import numpy as np
 
+from h2ma.figures import lettering
 from h2ma.figures.figure import Figure, Trace
 
 _MARKERS = {
@@ -26,11 +26,17 @@ _MARKERS = {
     "cross": "P",
     "pentagon": "p",
 }
-_DASHES = {"dot": ":", "dash": "--"}
-COLUMN_INCHES = 3.5  # of a two-column IEEE paper
+_DASHES = {
+    "dot": ":",
+    "dash": "--",
+    "dashdot": "-.",
+    "longdash": (0, (7, 2)),
+    "longdashdot": (0, (7, 2, 1, 2)),
+}
+COLUMN_INCHES, PAGE_INCHES = 3.5, 7.16  # of a two-column IEEE paper
 _SETTINGS: Any = {
-    "font.size": 7,
-    "axes.titlesize": 7,
+    "font.size": lettering.FONT_SIZE,
+    "axes.titlesize": lettering.FONT_SIZE,
     "axes.linewidth": 0.6,
     "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
     "svg.fonttype": "none",
@@ -39,6 +45,7 @@ _SETTINGS: Any = {
 }
 _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _POINTS_PER_PIXEL = 0.45
+_MOST_TICKS_IN_A_COLUMN = 12
 _drawing = threading.Lock()  # Matplotlib's settings are global
 
 
@@ -66,11 +73,14 @@ def _page(figure: Figure, footnote: str) -> Any:
     by_panel: dict[str, list[Trace]] = {}
     for trace in figure.data:
         by_panel.setdefault(trace.get("xaxis", "x")[1:], []).append(trace)
-    columns = min(len(by_panel), 2)
+    columns = len({layout[f"xaxis{suffix}"].get("domain", [0])[0] for suffix in by_panel})
+    is_crowded = len(layout["xaxis"].get("tickvals", ())) > _MOST_TICKS_IN_A_COLUMN
+    width = PAGE_INCHES if columns > 2 or is_crowded else COLUMN_INCHES
     rows = math.ceil(len(by_panel) / columns)
-    lines = textwrap.wrap(footnote, 72)
-    height = max(2.7, 0.6 + 1.05 * rows) + 0.1 * len(lines)
-    page = matplotlib.figure.Figure(figsize=(COLUMN_INCHES, height), layout="constrained")
+    height = max(2.55, 0.45 + 1.05 * rows)
+    across, down = (width - 0.3) / columns - 0.3, (height - 0.4) / rows  # about a panel's size
+    page = matplotlib.figure.Figure(figsize=(width, height), layout="constrained")
+    gained = np.zeros(rows)  # by each row, for labels that take more than a line
     solid = any(trace["type"] == "scatter3d" for trace in figure.data)
     entries: list[tuple[Any, Trace]] = []
     panels: list[Any] = []
@@ -89,25 +99,33 @@ def _page(figure: Figure, footnote: str) -> Any:
         _set_axis(axes, "x", source[0])
         _set_axis(axes, "y", source[1])
         axes.spines[["top", "right"]].set_visible(False)
+        axes.set_ylabel(lettering.wrapped(axes.get_ylabel(), down))
+        title, ticks = "", 0.0
         if "annotations" in layout:
-            axes.set_title(_plain(layout["annotations"][position]["text"]), loc="left", pad=2)
+            title = lettering.wrapped(_plain(layout["annotations"][position]["text"]), across)
+            for badge in (a for a in layout["annotations"] if a.get("name") == suffix):
+                axes.set_title(_plain(badge["text"]), loc="right", pad=2, **badge["font"])
+                title += "\n"  # a narrow panel has no room for both on one line
+            axes.set_title(title, loc="left", pad=2)
+        if source[0].get("ticktext") and source[0].get("type") != "log":
+            ticks = lettering.fit_ticks(axes, list(map(_plain, source[0]["ticktext"])), across)
+        row = position // columns
+        gained[row] = max(gained[row], ticks + lettering.height_of(title.partition("\n")[2]))
+    height += gained.sum()
     entries.sort(key=lambda entry: entry[1].get("legendrank", 0))
     named = [
         (a, _plain(t["name"])) for a, t in entries if "name" in t and t.get("showlegend", True)
     ]
     if named and layout["showlegend"]:
-        handles, labels = zip(*named, strict=True)
-        across = max(1, 56 // (max(map(len, labels)) + 4))
-        tight = {"columnspacing": 0.8, "handlelength": 1.4, "handletextpad": 0.4, "frameon": False}
-        page.set_figheight(height + 0.15 * (math.ceil(len(labels) / across) - 1))
-        page.legend(handles, labels, loc="outside upper center", ncols=across, **tight)
-    if lines:
-        page.supxlabel("\n".join(lines), fontsize=6)
+        height += lettering.add_legend(page, *zip(*named, strict=True))
+    if footnote:
+        height += lettering.add_footnote(page, footnote)
+    page.set_figheight(height)
     return page
 
 
 def _plain(text: str) -> str:
-    return html.unescape(text.replace("<br>", "\n"))
+    return html.unescape(re.sub("</?b>", "", text).replace("<br>", "\n"))
 
 
 def _colour(css: str | None) -> Any:

@@ -2,31 +2,33 @@
 
 import html
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
-from h2ma.experiments.results import label
+from h2ma._util.arrays import Array
+from h2ma.algorithms.registry import ALGORITHMS, SUBJECT
+from h2ma.experiments.cell import Cell
 from h2ma.figures.figure import Figure, Trace
-from h2ma.wording import listed
 
 # Mostly Okabe and Ito's palette, which survives the common kinds of colour blindness. Marker
 # shapes repeat what the colours say, and the grey reads on light and dark alike.
-COLOURS = ("#D55E00", "#0072B2", "#009E73", "#56B4E9", "#CC79A7", "#8A5CF0", "#E69F00", "#8C6D31")
+COLOURS = ("#D55E00", "#0072B2", "#009E73", "#56B4E9", "#CC79A7", "#8A5CF0", "#E69F00", "#C2185B")
 # For problems, and for imported algorithms once the colours above are used up.
 OTHER_COLOURS = ("#17BECF", "#A6B727", "#E8355F", "#708FA8", "#B5835A")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "cross", "pentagon")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 GREY = "#8A8F98"
 NO_HOVER = {"hoverinfo": "skip"}
 EVALUATIONS_AXIS = {"title": {"text": "Evaluations"}, "tickformat": ",d", "rangemode": "tozero"}
 LOG_COUNTS = {"type": "log", "tickformat": ",d", "dtick": "D2"}
+_BETWEEN_ROWS = 56
 _LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "tracegroupgap": 0}
 # Room for the usual labels, since Plotly draws a chart a second time if it must widen a margin.
 # The toolbar stands upright on the right, where it cannot cover the legend.
-_MARGIN = {"l": 82, "r": 32, "t": 46, "b": 63}
+_MARGIN = {"l": 82, "r": 32, "t": 46, "b": 65}
 
 
 class Drawing(NamedTuple):
@@ -41,6 +43,7 @@ class Look(NamedTuple):
     colour: str
     symbol: str
     dash: str = "solid"
+    on_top: bool = False
 
     def series(self, size: float = 6, width: float = 2.2) -> Trace:
         return {
@@ -63,58 +66,50 @@ class Look(NamedTuple):
         return outline | paint | {"legendgroup": self.name, "showlegend": False, **NO_HOVER}
 
 
-def looks(algorithms: Iterable[str], everyone: Iterable[str] = ()) -> dict[str, Look]:
-    """An imported algorithm's colour follows its place in `everyone`, the order of upload."""
-    chosen = dict.fromkeys(algorithms)
-    palette = COLOURS + OTHER_COLOURS
-    return {
-        algorithm: Look(
-            html.escape(label(algorithm), quote=False),
+Looks = Mapping[str, Look]  # by label
+
+
+def looks(series: Iterable[Cell]) -> dict[str, Look]:
+    """Each algorithm has its colour, and its pins other dashes and markers.
+
+    An imported series takes the next colour, in the order of upload.
+    """
+    palette, owners = COLOURS + OTHER_COLOURS, list(ALGORITHMS)
+    found: dict[str, Look] = {}
+    pins: Counter[str] = Counter()
+    for cell in series:
+        if cell.label in found:
+            continue
+        if not cell.rerunnable:
+            owners.append(cell.label)
+        position = owners.index(cell.algorithm or cell.label)
+        pins[cell.algorithm] += cell.pinned
+        variation = pins[cell.algorithm] if cell.pinned else 0
+        symbol = SYMBOLS[(position + position // len(SYMBOLS) + variation) % len(SYMBOLS)]
+        found[cell.label] = Look(
+            html.escape(cell.label, quote=False),
             palette[position % len(palette)],
-            SYMBOLS[(position + position // len(SYMBOLS)) % len(SYMBOLS)],
-            "solid" if algorithm in ALGORITHMS else "dash",
+            f"{symbol}-open" if variation else symbol,
+            DASHES[(_first_dash(cell) + variation) % len(DASHES)],
+            cell.algorithm == SUBJECT,
         )
-        for position, algorithm in enumerate(dict.fromkeys([*ALGORITHMS, *everyone, *chosen]))
-        if algorithm in chosen
-    }
+    return found
 
 
-def widen_covered(curves: Sequence[Trace], yaxis: Mapping[str, Any]) -> list[str]:
-    """Widen each curve that a later one would hide, and return the names of those widened."""
-    heights = [_on_axis(curve["y"], yaxis) for curve in curves]
-    covered = []
-    for i, curve in enumerate(curves):
-        above = sum(
-            np.array_equal(curve["x"], later["x"], equal_nan=True) and _coincide(heights[i], height)
-            for later, height in zip(curves[i + 1 :], heights[i + 1 :], strict=True)
-        )
-        if above:
-            curve["line"]["width"] *= 1 + 1.2 * math.sqrt(above)
-            curve["marker"]["size"] *= 1.5
-            covered.append(curve["name"])
-    return covered
+def _first_dash(cell: Cell) -> int:
+    """Two forms of one algorithm often coincide, so the second is dotted."""
+    if not cell.rerunnable:
+        return DASHES.index("dash")
+    entry = ALGORITHMS[cell.algorithm]
+    first_form = next(other for other in ALGORITHMS.values() if other.kind is entry.kind)
+    return DASHES.index("solid" if entry.fixed == first_form.fixed else "dot")
 
 
-def _on_axis(values: Array, axis: Mapping[str, Any]) -> Array:
-    """As shares of the axis's length."""
-    return (np.log10(values) if axis.get("type") == "log" else values) / np.ptp(axis["range"])
-
-
-def _coincide(one: Array, other: Array) -> bool:
-    """Whether they are mostly within a line's width of each other, and never far apart."""
-    apart = np.abs(one - other)
-    apart = apart[np.isfinite(apart)]
-    return bool(len(apart) and np.median(apart) < 0.008 and apart.max() < 0.12)
-
-
-def covered_notes(names: Iterable[str]) -> tuple[str, ...]:
-    distinct = [html.unescape(name) for name in dict.fromkeys(names)]
-    if not distinct:
-        return ()
-    verb = "is" if len(distinct) == 1 else "are"
-    return (
-        f"Where curves nearly coincide, {listed(distinct)} {verb} drawn wider to stay visible.",
-    )
+def in_drawing_order(looks: Looks, present: Iterable[str]) -> list[tuple[str, Look, int]]:
+    """The labels that are `present`, H2MA's last, each with its look and its place in a legend."""
+    chosen = set(present)
+    ranked = [(name, look, rank) for rank, (name, look) in enumerate(looks.items(), 1001)]
+    return sorted((one for one in ranked if one[0] in chosen), key=lambda one: one[1].on_top)
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -155,47 +150,78 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> Figure:
 
 
 class Panel(NamedTuple):
+    """`badge` is a deciding number for the panel's top right corner, with its colour."""
+
     title: str
     traces: Sequence[Trace]
     xaxis: dict[str, Any]
     yaxis: dict[str, Any]
+    badge: tuple[str, str] | None = None
 
 
 def panels(
-    parts: Sequence[Panel], height: int, linked: bool = False, legend: bool = True
+    parts: Sequence[Panel],
+    row_height: int,
+    columns: int = 2,
+    linked: bool = False,
+    legend: bool = True,
 ) -> Figure:
-    """Small charts, two a row, under one `legend`. `linked` ones zoom together.
+    """Small charts in rows, under one `legend`. `linked` ones zoom together.
 
-    They share their x values, so the x axis is labelled once under each column.
+    Each axis title stands once a row or column.
     """
-    columns = min(len(parts), 2)
+    columns = min(len(parts), columns)
     rows = math.ceil(len(parts) / columns)
-    gap_x, gap_y = 0.15, 28 / (height - 90)
-    width, tall = (1 - gap_x * (columns - 1)) / columns, (1 - gap_y * (rows - 1)) / rows
-    traces, titles, named = [], [], set()
+    names = {
+        t["name"] for p in parts for t in p.traces if "name" in t and t.get("showlegend", True)
+    }
+    legend_rows = math.ceil(sum(len(name) + 9 for name in names) / 150) if legend else 0
+    margin = {"l": 68, "r": 22, "t": 28 + 38 * legend_rows, "b": 54}
+    inner = rows * row_height + (rows - 1) * _BETWEEN_ROWS
+    gap_x, gap_y = 0.05 if columns > 2 else 0.1, _BETWEEN_ROWS / inner
+    width, tall = (1 - gap_x * (columns - 1)) / columns, row_height / inner
+    traces, titles, badges, named = [], [], [], set()
     layout: dict[str, Any] = {}
     for position, part in enumerate(parts):
         row, column = divmod(position, columns)
         suffix = str(position + 1) if position else ""
         left, top = column * (width + gap_x), 1 - row * (tall + gap_y)
-        x = part.xaxis | {"domain": [left, min(left + width, 1)], "anchor": f"y{suffix}"}
+        right = min(left + width, 1)
+        x = part.xaxis | {"domain": [left, right], "anchor": f"y{suffix}"}
         y = part.yaxis | {"domain": [max(top - tall, 0), top], "anchor": f"x{suffix}"}
         if position + columns < len(parts):
             del x["title"]
-            x["showticklabels"] = False
-        if column or row != (rows - 1) // 2:
+        if column:
             del y["title"]
         if linked and position:
             x["matches"], y["matches"] = "x", "y"
-        small = {"tickfont": {"size": 11}}
-        layout |= {f"xaxis{suffix}": x | small, f"yaxis{suffix}": y | small}
+        axes: dict[str, Any] = {f"xaxis{suffix}": x, f"yaxis{suffix}": y}
+        for key, own in axes.items():
+            layout[key] = own | {"tickfont": {"size": 11}}
+            if "title" in own:
+                layout[key]["title"] = own["title"] | {
+                    "font": {"size": 12},
+                    "standoff": 8 if key[0] == "x" else 14,
+                }
         for trace in part.traces:
-            name = trace.get("name") if trace.get("showlegend", True) else None
+            name = trace.get("name") if trace.get("showlegend", True) else ""
             where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "legendgroup": name or ""}
             traces.append(where | trace | {"showlegend": bool(name) and name not in named})
             named.add(name)
-        place = {"x": left, "y": top, "xref": "paper", "yref": "paper", "showarrow": False}
-        titles.append(place | {"text": part.title, "xanchor": "left", "yanchor": "bottom"})
-    layout["legend"] = _LEGEND | {"y": 1 + 20 / (height - 90), "x": -0.14, "font": {"size": 11}}
-    margin = _MARGIN | {"l": 72, "r": 24, "t": 58 if legend else 24}
-    return figure(traces, height, annotations=titles, showlegend=legend, margin=margin, **layout)
+        above = {
+            "y": top,
+            "xref": "paper",
+            "yref": "paper",
+            "yanchor": "bottom",
+            "showarrow": False,
+        }
+        titles.append(above | {"text": f"<b>{part.title}</b>", "x": left, "xanchor": "left"})
+        if part.badge:
+            text, colour = part.badge
+            corner = {"x": right, "xanchor": "right", "font": {"color": colour}, "name": suffix}
+            badges.append(above | corner | {"text": f"<b>{text}</b>"})
+    layout["legend"] = _LEGEND | {"y": 1 + 24 / inner, "font": {"size": 12}}
+    height = inner + margin["t"] + margin["b"]
+    return figure(
+        traces, height, annotations=titles + badges, showlegend=legend, margin=margin, **layout
+    )

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.wording import exact
+from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.analysis.walkthrough import Moment
-from h2ma.arrays import Array
 from h2ma.figures import style
 from h2ma.figures.figure import Trace
 from h2ma.figures.fronts import OBJECTIVE_AXES, true_front_trace
@@ -47,6 +49,9 @@ def _regions(step: Moment) -> Iterator[Trace]:
     if step.region is not None:
         yield _area("Chosen region", _boxes(step.region[None]), _ORANGE, 0.2)
         yield _markers("Its midpoint", step.region[4:], _ORANGE, "x", 11)
+    if len(step.new_regions):
+        name, shade = ("First region", 0.2) if step.phase == "anchor" else ("New regions", 0)
+        yield _area(name, _boxes(step.new_regions), _BLUE, shade, "dash")
 
 
 def _solutions(step: Moment, reference: Array) -> Iterator[Trace]:
@@ -59,15 +64,13 @@ def _solutions(step: Moment, reference: Array) -> Iterator[Trace]:
 
 
 def _search_path(step: Moment) -> Iterator[Trace]:
-    found, move = "Found by exploration", "Exploitation's move"
-    if step.phase == "anchor":
-        found, move = "Before refinement", "Refinement"
-    if step.start is not None and not np.array_equal(step.start, np.asarray(step.found)):
+    """The caption explains these marks, which leaves a phone room for the chart."""
+    if step.start is not None and step.explored:
         yield _markers("Start", step.start, style.GREY, "square", 9)
-    if step.found is not None:
-        yield _markers(found, step.found, _PINK, "diamond", 13)
-    if step.found is not None and step.end is not None:
-        yield style.line(move, *np.array([step.found, step.end]).T, color=_RED)
+    if step.found is not None and step.exploited:
+        yield _markers("Found", step.found, _PINK, "diamond", 13)
+    if step.end is not None and step.exploited:
+        yield style.line("Move", *np.array([step.found, step.end]).T, color=_RED)
     if step.end is not None:
         yield _markers("New solution", step.end, _RED, "star", 15)
 
@@ -79,7 +82,7 @@ def _in_view(step: Moment, true_front: Sequence[Array], reference: Array, zoom: 
         points.append(step.region.reshape(3, 2))
     if not zoom or step.region is None:
         points += [*true_front, step.solutions]
-    if step.phase == "anchor" and not zoom:
+    if step.number == 1 and not zoom:
         points.append(reference)
     return np.vstack(points)
 
@@ -90,14 +93,16 @@ def step_chart(step: Moment, true_front: Sequence[Array], reference: Array, zoom
     limits = np.column_stack([shown.min(axis=0) - margin, shown.max(axis=0) + margin])
     # Where the reference point would shrink the front to a sliver, the corner points to it.
     corner = np.minimum(reference, limits[:, 1] - margin / 2)
-    name = f"Reference point ({reference[0]:g}, {reference[1]:g})"
-    if not np.array_equal(corner, reference):
-        name += ", off the chart"
+    side = "at" if np.array_equal(corner, reference) else "off the chart, at"
+    note = f"The grey cross stands for the reference point, {side} "
+    note += f"({exact(reference[0])}, {exact(reference[1])})."
+    cross = _markers("Reference point", corner, style.GREY, "cross", 12)
+    cross["hovertemplate"] = " "  # it need not be where the point is
     traces = [true_front_trace(true_front), *_regions(step), *_solutions(step, reference)]
-    traces += _search_path(step)
-    traces.append(_markers(name, corner, style.GREY, "cross", 12) | {"hovertemplate": " "})
+    traces += [mark | {"showlegend": False} for mark in (*_search_path(step), cross)]
     axes = {n: a | {"range": r} for (n, a), r in zip(OBJECTIVE_AXES.items(), limits, strict=True)}
-    return Drawing(style.figure(traces, height=500, **axes))
+    legend = {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "x": 0}
+    return Drawing(style.figure(traces, height=460, legend=legend, **axes), (note,))
 
 
 def spending_chart(spending: Mapping[str, int], algorithm: str) -> Drawing:
@@ -110,7 +115,7 @@ def spending_chart(spending: Mapping[str, int], algorithm: str) -> Drawing:
         "text": [f"{count:,} ({count / counts.sum():.0%})" for count in counts],
         "textposition": "outside",
         "cliponaxis": False,
-        "marker": {"color": style.looks([algorithm])[algorithm].colour},
+        "marker": {"color": style.COLOURS[list(ALGORITHMS).index(algorithm)]},
         "hoverinfo": "skip",
     }
     xaxis = style.EVALUATIONS_AXIS | {"range": [0, 1.45 * counts.max()]}

@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import quoted
 from h2ma.importing.choices import either_way
 from h2ma.importing.names import label_key, tidy_label
 from h2ma.importing.table import RawTable
-from h2ma.wording import quoted
 
 Labels = tuple[Indices, list[str]]  # each row's position among the names, and the names
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from h2ma.errors import InputError
+from h2ma._util.errors import InputError
 
 OPTIONAL_ROLES = ("algorithm", "problem", "dimension", "run", "evaluations", "generation", "index")
+PART_ROLES = ("algorithm", "problem", "dimension", "run", "stage", "ignore")
 MOST_EVALUATIONS = 10**12
 
 
@@ -29,10 +30,11 @@ SWITCHES = {
 
 @dataclass(frozen=True)
 class Choices:
-    """The flags of `h2ma score`, and the page's corrections, which are choices for one table."""
+    """The flags of `h2ma score`, and the controls of an upload."""
 
     columns: tuple[tuple[str, str | None], ...] = ()  # roles, with a column or with None
     ignore: tuple[str, ...] = ()
+    parts: tuple[tuple[int, str], ...] = ()  # the numbers of parts of the paths, with their roles
     rows: str = "auto"
     decimal: str = "auto"
     header: str = "auto"
@@ -42,9 +44,10 @@ class Choices:
     true_front: str = "auto"
     name: str = ""
     evaluations: int | None = None
-    use: bool | None = None
-    algorithm: str | None = None  # unlike `name`, it overrules the file
-    corrections: tuple[tuple[int, "Choices"], ...] = ()  # by the table's position
+    # These hold where the files state none. None stands for whichever is being scored, and
+    # "" for no problem.
+    problem: str | None = None
+    dimension: int | None = None
 
     @property
     def switched(self) -> dict[str, str]:
@@ -53,8 +56,9 @@ class Choices:
     def merged(self, other: "Choices") -> "Choices":
         columns = tuple((dict(self.columns) | dict(other.columns)).items())
         ignore = tuple(dict.fromkeys(self.ignore + other.ignore))
+        parts = tuple((dict(self.parts) | dict(other.parts)).items())
         given = {name: own for name, own in vars(other).items() if own != getattr(Choices, name)}
-        return replace(replace(self, **given), columns=columns, ignore=ignore)
+        return replace(replace(self, **given), columns=columns, ignore=ignore, parts=parts)
 
 
 class Remedy(NamedTuple):
@@ -85,6 +89,10 @@ def either_way(doubt: str, switch: str, **actions: str) -> Unclear:
 
 class LeftOut(InputError):
     """A file is not scored, which stops nothing while others are."""
+
+
+class NoProblem(LeftOut):
+    """Several problems are being scored, and a file does not say which it is for."""
 
 
 class OtherSetting(LeftOut):

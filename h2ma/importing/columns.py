@@ -5,17 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from h2ma.arrays import Array
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, either, listed, quoted
 from h2ma.experiments.scoring import Scorer
 from h2ma.importing.cells import decimal_mark, has_fractions, looks_numeric, numbers
 from h2ma.importing.choices import MOST_EVALUATIONS, OPTIONAL_ROLES, Unclear
 from h2ma.importing.names import MEASURE, OF_A_POINT, is_named, role_of
 from h2ma.importing.reading import Points, Reading
 from h2ma.importing.table import RawTable, numbered
-from h2ma.problems.problem import Problem
-from h2ma.problems.registry import ProblemEntry
-from h2ma.wording import counted, either, listed, quoted
+from h2ma.problem.problem import Problem
+from h2ma.testbed.registry import ProblemEntry
 
 _MAY_BE_SEVERAL = ("algorithm", "run", "index")
 
@@ -155,7 +155,7 @@ def read_numbers(reading: Reading, scorer: Scorer, dimension: int) -> Points:
 
 def _of_points(table: RawTable, positions: list[int], mark: str) -> Array:
     """NaN in the rows that hold no solution."""
-    has_point = ~np.isin(table.lines, table.without_point)
+    has_point = ~np.isin(table.lines, table.meaning.without_point)
     values = np.full((len(table), len(positions)), np.nan)
     values[has_point] = numbers(table.take(has_point), positions, mark)
     return values

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from h2ma.problems.registry import PROBLEMS
+from h2ma.testbed.registry import PROBLEMS
 
 _ALIASES = {
     "algorithm": "algorithm algorithms algo alg algorithmname algname algoname algid algorithmid "
@@ -27,11 +27,13 @@ OF_A_POINT = re.compile(
     r"(pareto|nd)?rank|crowding(dist(ance)?)?|cv|constr(aint)?(violation|\d+)|(is)?(non)?dominated"
     r"|(is)?pareto(optimal)?"
 )
+INDICATOR = re.compile(r"hv|hypervolume(gap)?|i?gd(p|plus)?|epsilon|spread|spacing|indicatorvalue")
 # Such as a time or an indicator, which may repeat by chance.
 MEASURE = re.compile(
-    r"hv|hypervolume(gap)?|i?gd(plus)?|pdistance|spread|spacing|n?points|size|date|timestamp|duration"
+    rf"{INDICATOR.pattern}|pdistance|n?points|size|date|timestamp|duration"
     r"|(elapsed|cpu|wall|run)?(time|seconds)(s|ms|sec)?|elapsed"
 )
+ALGORITHM = re.compile(r"(?i)nsga|spea|moea|emoa|sms|pso|ibea|gde|paes|pesa|rvea|cma|h2ma|random")
 STAGE = re.compile(r"iter(ation)?|step|epoch|batch|phase")  # a generation to some, a run to others
 _ABSOLUTE_PATH = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:|~|\\)?[/\\](?:[^/\\'"]+[/\\])+""")
 
@@ -88,8 +90,10 @@ def named_problem(label: str) -> tuple[str | None, int | None]:
 
 
 def tidy_label(text: str) -> str:
-    """One printable line, on which a spreadsheet's 3.0 is the same run as 3."""
+    """One printable line, on which a spreadsheet's 3.0 and NumPy's 3.0e+00 are run 3."""
     composed = unicodedata.normalize("NFC", text[:200])
+    if re.fullmatch(r"\d\.\d+[eE][+-]\d\d", composed):
+        composed = repr(float(composed))
     words = "".join(c if c.isprintable() else " " for c in composed).split()
     return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(words)) or "?"
 
@@ -97,6 +101,11 @@ def tidy_label(text: str) -> str:
 def label_key(label: str) -> str:
     """The same for labels that differ only in case, Unicode form or the kind of dash."""
     return re.sub("[\u2010-\u2015]", "-", unicodedata.normalize("NFKC", label).casefold())
+
+
+def natural_order(name: str) -> list[str]:
+    """Sorts FUN2 before FUN10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name).split("/")
 
 
 def without_folders(text: str) -> str:

@@ -1,171 +1,310 @@
-"""What the names of files, folders and sheets state, as in jMetal's `NSGAII/ZDT1/FUN0.csv`."""
+"""Split paths into parts, and give a role to each part that varies.
+
+Files are runs of one series only if they differ in nothing but a run's number or time. Words
+suggest roles here, and never remove a part.
+"""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import takewhile
-from pathlib import PurePosixPath
+from dataclasses import dataclass, field
 
-from h2ma.errors import InputError
-from h2ma.importing.choices import Choices, LeftOut, either_way, reversible
-from h2ma.importing.names import STAGE, is_named, named_problem, role_of
-from h2ma.importing.table import RawTable
-from h2ma.wording import quoted
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, quoted
+from h2ma.importing.choices import Choices, Remedy, Unclear
+from h2ma.importing.names import ALGORITHM, STAGE, natural_order, role_of
+from h2ma.importing.table import RawTable, Source
 
-_BESIDE = {"FUN": "VAR", "fun": "var", "F": "X", "f": "x", "obj": "var", "objectives": "variables"}
-_OBJECTIVES = re.compile(rf"(?<![A-Za-z])({'|'.join(_BESIDE)})(?![A-Za-z])")
 _EXTENSIONS = re.compile(
-    r"(?i)(\.([ct]sv|txt|dat|out|np[yz]|jsonl?|parquet|xlsx|set|runtime|zip|tar|t?gz|xz|bz2))+$"
+    r"(?i)(\.([ct]sv|txt|dat|mat|out|np[yz]|jsonl?|parquet|xlsx|set|runtime|zip|tar|t?gz|xz|bz2))+$"
 )
-_PROBLEM = re.compile(
-    r"(?i)(?<![a-z])(shifted[ _-]?)?(zdt|dtlz|wfg|uf)[ _-]?\d+([_-]shifted)?([_-]\d+d(_\d+o)?)?"
+_TIME = (
+    r"(20\d\d[-_.]?[01]\d[-_.]?[0-3]\d([T_ .-]?[0-2]\d([-_.:]?[0-5]\d){1,2}([._-]?\d{3,6})?Z?)?"
+    r"|[0-2]\d([-:][0-5]\d){2}|1\d{9}(\d{3})?)"
 )
-_DIMENSION = re.compile(r"(?i)(?<![a-z\d])(?:(?:dim|[dn])[=_]?(\d+)|(\d+)d)(?![a-z\d])")
-_STAGE = re.compile(
-    r"(?i)(?<![a-z])(gen(?:eration)?|iter(?:ation)?|step|epoch|eval(?:uation)?s?|n?fes?)"
-    r"[ _.=-]?(\d{1,12})"
+_PROBLEM = (
+    r"((shifted[ _-]?)?(zdt|dtlz|wfg|(?<![a-z])uf)[ _-]?\d+([_-]shifted)?|quadratics)"
+    r"(_m\d+|_\d+d_\d+o)?"
 )
-_LAST_NUMBER = re.compile(r"()(?<!\d)(\d+)(?![\d?])\D*$")
-# Words that people number their runs with.
-_RUN = re.compile(
-    r"(?i)(?<![a-z])(runs?|seed|rep|repl|trial|batch|fun|f|r|s|arr|sheet|tabelle|feuil|hoja|fronts?"
-    r"|pareto|pf|pop|population|archive|final|results?|out|output|data|set)[ _.=-]?\d*(?![a-z\d])"
-)
-_ALGORITHM = re.compile(r"(?i)nsga|spea|moea|emoa|sms|pso|ibea|gde|paes|pesa|rvea|cma|h2ma|random")
-_TRUE_FRONT = re.compile(
-    r"(?i)\.(pf|rf|ref)$|(?<![a-z])(ref|reference|true|optimal|exact)[ _.-]?(pareto|pf|front|set)"
-    r"|(?<![a-z])(pf|front)[ _.-]?(true|ref)|(^|/)ref(erence)?\.\w+$"
-)
-_FRONT_NOTE = reversible("it looks like a reference front", "true-front score")
-_STAGE_NOTE = reversible("it looks like an earlier stage of a run", "files runs")
+# What the word before a number suggests. Many things are numbered like a "set", runs among them.
+_HINTS = {
+    "run": "runs?|seed|rep(l|eat|licate)?|trial|fun",
+    "set": "[frs]|arr|sheet|tabelle|feuil|hoja|fronts?|pareto|pf|pop|population|archive|final"
+    r"|results?|out|output|data|set|batch|\(\)",
+    "stage": "gen|generation|iter|iteration|step|epoch|eval(uation)?s?|n?fes?",
+    "dimension": "dim|d|(?-i:n)",
+    "setting": "variant|version|v|config|setting|case|alg|algo|algorithm|method",
+}
+_DECIMAL = r"[a-z=]*\d(\.\d+)?e-\d+|([a-z=]*0|\d+)\.\d+"
+_WORDED = rf"({'|'.join(_HINTS.values())})(?![ _=-]\d+\.\d|0\.\d)[ _.=-]?(?!{_TIME}(?!\d))\d+"
+_ALONE = rf"(?<![^\W_])({_DECIMAL}|\d+d?)(?![^\W_])"
+_OWN = rf"({_PROBLEM}|(?<![a-z]){_WORDED}|(?<!\d){_TIME}(?!\d)|{_ALONE}|\(\d+\))"
+_TOKEN = re.compile(rf"(?i){_OWN}|[^_. -]((?!-?{_OWN})[^_. ])*")
+_NUMBERED = re.compile(r"(.*?)[ _.=-]?(\d{1,20})(d|\))?")
+_FILE = 10**6  # the level of a file's own name, below any folder
+_MANY = 5  # so many numbers after a word such as NSGA are not part of its name
+
+Token = re.Match[str]
 
 
-def natural_order(name: str) -> list[str]:
-    """Sorts FUN2 before FUN10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name).split("/")
+@dataclass(eq=False)
+class Part:
+    """One place in the paths, and what each file that has it holds there."""
+
+    level: int
+    kind: str  # "problem", "time", "number", "word" or "format"
+    word: str  # before a number
+    tokens: dict[Source, Token] = field(default_factory=dict)
+    varies: bool = False
+    role: str = ""  # one of `choices.PART_ROLES`, or empty for a constant that states nothing
+    is_chosen: bool = False
+
+    def at(self, source: Source) -> str:
+        return self.tokens[source][0] if source in self.tokens else ""
+
+    @property
+    def values(self) -> list[str]:
+        return sorted({token[0] for token in self.tokens.values()}, key=natural_order)
+
+    @property
+    def numbers(self) -> list[int]:
+        return sorted({int(re.findall(r"\d+", value)[-1]) for value in self.values})
 
 
-def variables_name(name: str) -> str:
-    """Of the file that would hold the variables: VAR for FUN, or X for F."""
-    return _OBJECTIVES.sub(lambda word: _BESIDE[word[0]], name, count=1)
+@dataclass(frozen=True)
+class Place:
+    """What one file's path says. Files of one series have equal `series`."""
+
+    parts: Sequence[Part] = ()  # those of all the files that have a role, as `--parts` counts them
+    label: str = ""
+    series: tuple[str, ...] = ()
+    problem: str = ""
+    dimension: str = ""
+    stage: str = ""
+    is_last_stage: bool = True
+    doubt: Unclear | None = None
 
 
-def holds_variables(path: PurePosixPath) -> bool:
-    return bool(re.match(r"(?i)var(?![a-z])|x\.\w+$", path.name))
+def places(sources: Sequence[Source], choices: Choices) -> dict[Source, Place]:
+    parts = _parts(sources)
+    doubts = _suggest_roles(parts, sources, choices)
+    shown = [part for part in parts if part.role]
+    for number, role in choices.parts:
+        if number > len(shown):
+            raise InputError(f"the paths have {counted(len(shown), 'part')}, so no part {number}.")
+        shown[number - 1].role, shown[number - 1].is_chosen = role, True
+    doubt = next((_unclear(p, shown.index(p) + 1) for p in doubts if not p.is_chosen), None)
+
+    def said(source: Source, *roles: str) -> list[str]:
+        return [p.at(source) for p in shown if p.role in roles and source in p.tokens] or [""]
+
+    stages = sorted(sources, key=lambda source: natural_order("/".join(said(source, "stage"))))
+    runs = {s: (*(p.at(s) for p in shown if p.role != "stage"), *said(s, "run")) for s in sources}
+    last = {runs[source]: said(source, "stage") for source in stages}
+    return {
+        source: Place(
+            shown,
+            _label(source, parts),
+            tuple(_in_series(part, source) for part in shown),
+            said(source, "problem")[-1],
+            said(source, "dimension")[-1],
+            said(source, "stage")[-1],
+            said(source, "stage") == last[runs[source]],
+            doubt,
+        )
+        for source in sources
+    }
 
 
-def described(tables: Sequence[RawTable]) -> list[RawTable]:
-    """The tables of objectives, each with its variables, problem and dimension."""
-    unnamed = {table.path: table for table in tables if not table.has("f1")}
-    beside = {table: table.path.parent / variables_name(table.path.name) for table in tables}
-    variables = {table: unnamed.get(path) for table, path in beside.items() if path != table.path}
-    dropped = {*variables.values(), *(t for t in unnamed.values() if holds_variables(t.path))}
-    kept = [replace(t, variables=variables.get(t)) for t in tables if t not in dropped] or tables
-    levels = zip(*(table.path.parent.parts for table in kept), strict=False)
-    shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
-    kept = [replace(table, path=PurePosixPath(*table.path.parts[shared:])) for table in kept]
-    # Files that were picked one by one state only what tells them apart.
-    differ = len({_setting(str(table.path)) for table in kept}) > 1
-    done = []
-    for table in kept:
-        problem, dimension = _setting(f"{table.inside}/{table.path}" if differ else table.inside)
-        if re.search(r"(?i)(?<![a-z])fun(?![a-z])", table.path.name):  # jMetal: one run a file
-            table = replace(table, blanks_start_runs=False)
-        done.append(table.stating(problem=problem, dimension=dimension) if len(kept) > 1 else table)
-    return done
+def _in_series(part: Part, source: Source) -> str:
+    """`last1` and `best2` differ in more than their numbers, so a run's word counts too."""
+    if part.role == "run" and not part.is_chosen and source in part.tokens:
+        return part.word
+    return "" if part.role in ("run", "stage", "ignore") else part.at(source)
 
 
-def _setting(path: str) -> tuple[str | None, str | None]:
-    """The problem and the dimension that a path names."""
-    problems, dimension = [name[0] for name in _PROBLEM.finditer(path)], _DIMENSION.search(path)
-    return problems[-1] if problems else None, dimension and (dimension[1] or dimension[2])
-
-
-def names_another_problem(table: RawTable, problem: str) -> bool:
-    named = _setting(table.path.name)[0]
-    return bool(named) and not problem.startswith(named_problem(str(named))[0] or "?")
-
-
-def not_runs(tables: Sequence[RawTable], choices: Choices) -> dict[RawTable, InputError]:
-    """The tables that are no run's result, each with the reason or with the doubt."""
-    found: dict[RawTable, InputError] = {}
-    paths = {table.path for table in tables}
-    for table in tables:
-        if len(paths) > 1 and choices.true_front != "score" and _TRUE_FRONT.search(str(table.path)):
-            found[table] = LeftOut(_FRONT_NOTE)
-        is_debs = re.fullmatch(r"(initial|final|all)_pop\.out", table.path.name)
-        if is_debs and table.path.with_name("best_pop.out") in paths:
-            found[table] = LeftOut("it is from the same run as best_pop.out.")
-    if choices.files in ("auto", "generations"):
-        found |= _earlier_stages([table for table in tables if table not in found], choices.files)
+def _parts(sources: Sequence[Source]) -> list[Part]:
+    """In the order of the path. Tokens of one level, kind and word share a part."""
+    names = [(source, *name) for source in sources for name in _names(source)]
+    slots = Counter((lv, i) for _, lv, own in names for i, t in enumerate(own) if _is_problem(t))
+    stating = {source for source, _, own in names if any(map(_is_problem, own))}
+    spellings = defaultdict(set)
+    for _, level, own in names:
+        for token in own:
+            spellings[level, _word(token)].add(token[0])
+    parts: dict[tuple[int, str, str, int], Part] = {}
+    for source, level, own in names:
+        seen = Counter[tuple[str, str]]()
+        for i, token in enumerate(own):
+            kind, word = _kind(token, len(spellings[level, _word(token)]))
+            # Schaffer is a problem where other files have ZDT1.
+            if kind == "word" and source not in stating and slots[level, i] > (level == _FILE):
+                kind = "problem"
+            seen[kind, word] += 1
+            joint = token.string[: token.start()][-1:] if kind == "word" else word
+            key = level, kind, joint, seen[kind, word]
+            parts.setdefault(key, Part(level, kind, word)).tokens[source] = token
+    found = sorted(parts.values(), key=lambda part: part.level)
+    spelled = {tuple(part.at(source) for part in found) for source in sources}
+    if len(spelled) < len({source.path for source in sources}):
+        suffixes = {source: re.search(r"[^./]*$", str(source.path)) for source in sources}
+        found.append(Part(_FILE + 1, "format", "", {s: t for s, t in suffixes.items() if t}))
+    for part in found:
+        part.varies = len({part.at(source) for source in sources}) > 1
     return found
 
 
-def _earlier_stages(tables: list[RawTable], choice: str) -> Iterator[tuple[RawTable, InputError]]:
-    """Of files whose paths differ only in a generation or a like count, the last is the result."""
-    series: dict[str, list[tuple[int, str, RawTable]]] = {}
-    for table in tables:
-        path = _PROBLEM.sub(r"\g<0>?", str(table.path))  # its number is no stage
-        stage = _STAGE.search(path) or (choice != "auto" and _LAST_NUMBER.search(path))
-        if stage:
-            rest = path[: stage.start(2)] + path[stage.end(2) :]
-            series.setdefault(rest, []).append((int(stage[2]), stage[1], table))
-    for stages in series.values():
-        last, word, _ = max(stages, key=lambda stage: stage[0])
-        reason: InputError = LeftOut(_STAGE_NOTE)
-        if choice == "auto" and is_named(word, STAGE):
-            doubt = f"files numbered by {quoted(word)} may be runs, or stages of one run."
-            ways = {"runs": "Read them as runs", "generations": "Score only the last"}
-            reason = either_way(doubt, "files", **ways)
-        yield from ((table, reason) for number, _, table in stages if number < last)
+def _names(source: Source) -> Iterator[tuple[int, list[Token]]]:
+    """The tokens of each folder's name and of the file's, after its level."""
+    *folders, file = source.path.parts
+    for level, name in [*enumerate(folders), (_FILE, file)]:
+        yield level, list(_TOKEN.finditer(_EXTENSIONS.sub("", name)))
 
 
-def stated_evaluations(table: RawTable) -> int | None:
-    stage = _STAGE.search(str(table.path))
-    return int(stage[2]) if stage and role_of(stage[1]) == "evaluations" else None
+def _is_problem(token: Token) -> bool:
+    return bool(re.fullmatch(f"(?i){_PROBLEM}", token[0]))
 
 
-def is_named_like_a_run(table: RawTable) -> bool:
-    name = _PROBLEM.sub("", _EXTENSIONS.sub("", str(table.path)))
-    return table.has("algorithm") or bool(_ALGORITHM.search(name) or re.search(r"\d|FUN", name))
+def _word(token: Token) -> str | None:
+    """What stands before its number, which may be nothing. None if it ends with no number."""
+    numbered = _NUMBERED.fullmatch(token[0])
+    is_word = re.fullmatch(f"(?i){_DECIMAL}|[23]d|.*\\D\\d+d", token[0])
+    return None if is_word or not numbered else numbered[1] + (numbered[3] or "")
 
 
-def with_algorithms(tables: Sequence[RawTable], choices: Choices) -> dict[RawTable, RawTable]:
-    """Paths that differ by more than a problem and a run's number are different algorithms."""
-    tables = [table for table in tables if choices.files != "runs" and not table.has("algorithm")]
-    one_suffix = len({table.path.suffix for table in tables}) == 1
-    words = {table: _naming_words(table.path, one_suffix) for table in tables}
-    uses = Counter(word for own in words.values() for word in set(own))
-    names = {t: " ".join([w for w in words[t] if uses[w] < len(tables)][-2:]) for t in tables}
-    if choices.files == "algorithms" and not any(names.values()):
-        names = {table: _EXTENSIONS.sub("", str(table.path)) for table in tables}
-    is_clear = choices.files == "algorithms" or any(table.inside for table in tables)
-    if len(set(names.values())) < 2 or (choices.name and not is_clear):
-        return {}
-    if is_clear or _look_like_algorithms(names):
-        note = reversible("its path names the algorithm", "files runs")
-        named = {table: table.stating(algorithm=name) for table, name in names.items() if name}
-        return {table: replace(own, notes=(*own.notes, note)) for table, own in named.items()}
-    warning = reversible("they were read as runs of one algorithm", "files algorithms")
-    return {table: table.warning(warning) for table in tables}
+def _kind(token: Token, spellings: int) -> tuple[str, str]:
+    """The 2 of SPEA2 belongs to its name. So does a number that never varies after its word."""
+    if _is_problem(token):
+        return "problem", ""
+    if re.fullmatch(f"(?i){_TIME}", token[0]):
+        return "time", ""
+    if (word := _word(token)) is None:
+        return "word", ""
+    varies = spellings >= (_MANY if ALGORITHM.search(word) else 2)
+    return ("number", word) if not word or _hint(word) or varies else ("word", "")
 
 
-def _look_like_algorithms(names: dict[RawTable, str]) -> bool:
-    """For files that were picked one by one, and may as well be runs with arbitrary names."""
-    files = Counter(name for name in names.values() if name)
-    beside_problems = all(_PROBLEM.search(str(table.path)) for table in names)
-    numbered_alike = len({re.sub(r"\d+", "", name) for name in names.values()}) == 1
-    several_runs_each = len(files) > 1 and min(files.values()) > 1
-    known = any(map(_ALGORITHM.search, files))
-    return known or several_runs_each or (beside_problems and not numbered_alike)
+def _hint(word: str) -> str:
+    return next((hint for hint, words in _HINTS.items() if re.fullmatch(f"(?i){words}", word)), "")
 
 
-def _naming_words(path: PurePosixPath, drop_suffix: bool) -> list[str]:
-    parts = [*path.parts[:-1], path.stem if drop_suffix else path.name]
-    parts = [_EXTENSIONS.sub("", part) for part in parts]
-    for pattern in (_PROBLEM, _DIMENSION, _STAGE):
-        parts = [pattern.sub("", part) for part in parts]
-    parts[-1] = re.sub(r"([ _.-]\d+| ?\(\d+\))[ _.-]*$", "", parts[-1])
-    words = (_RUN.sub("", part).strip(" _.-") for part in parts)
-    return [word for word in words if word and not word.isdecimal()]
+def _suggest_roles(parts: list[Part], sources: Sequence[Source], choices: Choices) -> list[Part]:
+    """Returns the parts whose role is in doubt."""
+    numbers = [part for part in parts if part.kind == "number"]
+    for part in parts:
+        part.role = "problem" if part.kind == "problem" else "algorithm" if part.varies else ""
+    sizes = [p for p in numbers if _hint(p.word) == "dimension" and p.numbers[0] > 1]
+    for part in [p for p in sizes if p.word != "n"] or sizes:  # beside d, n is a population
+        part.role = "dimension"
+    stages = [part for part in numbers if _hint(part.word) == "stage"]
+    if choices.files == "generations" and not any(part.varies for part in stages):
+        stages += [part for part in numbers if part.role == "algorithm"][-1:]
+    for part in stages:
+        part.role = "stage"
+    runs = _run_parts([p for p in parts if p.role in ("algorithm", "") and _evidence(p)])
+    for part in runs:
+        part.role = "run" if part.varies else ""
+    for part in numbers:
+        if part not in runs and _follows_problem(part) and (runs or _is_lone_folder(part)):
+            part.role = "dimension"
+    doubts = [p for p in stages if STAGE.fullmatch(p.word.lower()) and _splits(p, parts, sources)]
+    if not any(part.varies for part in runs):
+        unsure = [
+            p for p in numbers if p.role == "algorithm" and (_counts(p) or not (p.word or runs))
+        ]
+        doubts += [p for p in unsure if _hint(p.word) != "setting" and _splits(p, parts, sources)]
+    return doubts if _apply_switch(parts, sources, choices) == "auto" else []
+
+
+def _apply_switch(parts: list[Part], sources: Sequence[Source], choices: Choices) -> str:
+    """`--files` sets many roles at once. So does one name for files that were picked singly."""
+    is_named = choices.name and choices.files == "auto" and not any(s.inside for s in sources)
+    is_labelled = any(part.role == "algorithm" for part in parts)
+    for part in parts:
+        merges = choices.files == "runs" or (is_named and part.role != "stage")
+        if merges and part.varies and part.role in ("algorithm", "stage", "run"):
+            part.role, part.is_chosen = "run", True
+        elif choices.files == "algorithms" and part.role == "run" and not is_labelled:
+            part.role = "algorithm"
+    return choices.files
+
+
+def _evidence(part: Part) -> int:
+    """That it numbers runs: 3 for a word that says so, 2 for a time, 1 for counting, or 0."""
+    if part.kind != "number":
+        return 2 if part.kind == "time" and part.varies else 0
+    if (hint := _hint(part.word)) == "run":
+        return 3
+    return int(part.varies and (not part.word or hint == "set") and _counts(part))
+
+
+def _counts(part: Part) -> bool:
+    """As in 1, 2, 4 or 11, 12, 13, and unlike 20, 200 or the 2, 3 of NSGA-2 and NSGA-3."""
+    numbers = part.numbers
+    is_dense = numbers[-1] - numbers[0] < 2 * len(numbers)
+    return is_dense and (numbers[0] <= 1 or len(numbers) > 2)
+
+
+def _run_parts(candidates: list[Part]) -> list[Part]:
+    """One for each file. A second one must say the same, as in `run3_seed42`."""
+    runs: list[Part] = []
+    ranked = sorted(candidates, key=lambda p: (p.varies and _evidence(p) > 1, _evidence(p)))
+    for part in reversed(ranked):
+        pairs = {(r.at(s), part.at(s)) for r in runs for s in part.tokens if s in r.tokens}
+        are_paired = len(pairs) == len(dict(pairs)) == len({own for _, own in pairs})
+        are_dated = part.kind == "time" and len({own for _, own in pairs}) == len(part.tokens)
+        if not pairs or (_evidence(part) > 1 and (are_paired or are_dated)):
+            runs.append(part)
+    return runs
+
+
+def _follows_problem(part: Part) -> bool:
+    """The 30 of ZDT1_30. The 3 of DTLZ2_3 counts objectives."""
+    before = (token.string[: token.start()] for token in part.tokens.values())
+    follows = all(re.search(f"(?i){_PROBLEM}[ _-]$", text) for text in before)
+    return not part.word and follows and 3 < part.numbers[0] <= part.numbers[-1] <= 1000
+
+
+def _is_lone_folder(part: Part) -> bool:
+    return part.level != _FILE and not part.varies
+
+
+def _splits(part: Part, parts: list[Part], sources: Sequence[Source]) -> bool:
+    """Whether any files differ in this part alone, and not in the algorithm that they state."""
+    others = [other for other in parts if other is not part]
+    rest = {s: (*_stated_algorithm(s.table), *(p.at(s) for p in others)) for s in sources}
+    return len(set(rest.values())) < len({(rest[s], part.at(s)) for s in sources})
+
+
+def _stated_algorithm(table: RawTable) -> list[str]:
+    return [table.sample(i)[0] for i, n in enumerate(table.names) if role_of(n) == "algorithm"]
+
+
+def _unclear(part: Part, number: int) -> Unclear:
+    ways = {"run": "Read them as runs", "algorithm": "Read them as algorithms"}
+    doubt = "may be runs, or different algorithms or settings"
+    if part.role == "stage":
+        ways = {"run": "Read them as runs", "stage": "Score only the last"}
+        doubt = "may be runs, or stages of one run"
+    elif _follows_problem(part):
+        ways["dimension"] = "Read them as dimensions"
+    remedies = [Remedy(text, Choices(parts=((number, role),))) for role, text in ways.items()]
+    return Unclear(f"files that differ in {quoted(', '.join(part.values), 40)} {doubt}.", *remedies)
+
+
+def _label(source: Source, parts: list[Part]) -> str:
+    """Each name that has an algorithm's part, without the parts that have other roles. A file's
+    name also loses the words that all have, unless they are needed, as in NSGA_II or eta_5."""
+    own, names = [part for part in parts if source in part.tokens], dict[str, str]()
+    for level in dict.fromkeys(part.level for part in own if part.role == "algorithm"):
+        row = sorted((p for p in own if p.level == level), key=lambda p: p.tokens[source].start())
+        text, end = "", -1
+        for part, after in zip(row, [*row[1:], row[-1]], strict=True):
+            token, leads = part.tokens[source], after.role == "algorithm" and after.kind == "number"
+            is_needed = level != _FILE or (leads and not after.word) or ALGORITHM.search(token[0])
+            if part.role == "algorithm" or (not part.role and is_needed):
+                between = token.string[end : token.start()]
+                text += (between if len(between) == 1 else " ") + token[0]
+                end = token.end()
+        names.setdefault(text.strip().casefold(), text.strip())
+    return " ".join(names.values())

@@ -1,25 +1,35 @@
-"""From tables to runs of points, for one problem at one dimension."""
+"""From tables to runs of points, each for one problem at one dimension."""
 
+import re
 from collections.abc import Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from h2ma.arrays import Indices
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma._util.arrays import Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted
 from h2ma.experiments.scoring import ROUNDING, Scorer, scorer_of
 from h2ma.experiments.spec import Experiment
 from h2ma.importing import columns, paths, rows
 from h2ma.importing.cells import combined, count
-from h2ma.importing.choices import Choices, LeftOut, OtherSetting, either_way
-from h2ma.importing.names import tidy_label, without_folders
+from h2ma.importing.choices import Choices, LeftOut, OtherSetting, either_way, reversible
+from h2ma.importing.names import (
+    ALGORITHM,
+    label_key,
+    named_problem,
+    role_of,
+    tidy_label,
+    without_folders,
+)
 from h2ma.importing.reading import Points, RawRun, Reading
 from h2ma.importing.runs import group_rows
-from h2ma.importing.table import RawTable
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import counted
+from h2ma.importing.strays import strays
+from h2ma.importing.table import Source
+from h2ma.limits import limits
+from h2ma.testbed.registry import PROBLEMS
 
 DEFAULT_NAME = "Yours"
 
@@ -29,30 +39,60 @@ def scorer_for(experiment: Experiment) -> Scorer:
 
 
 def read_points(
-    tables: Sequence[RawTable], experiment: Experiment, choices: Choices | None = None
+    sources: Sequence[Source], experiment: Experiment, choices: Choices | None = None
 ) -> list[Reading]:
-    return settled(propose(tables, experiment, choices or Choices()))
+    return settled(propose(sources, [experiment], choices or Choices()))
 
 
-def propose(tables: Sequence[RawTable], experiment: Experiment, choices: Choices) -> list[Reading]:
-    """A reading of each table, whether or not it can be scored."""
-    errors = paths.not_runs(tables, choices)
-    named = paths.with_algorithms([table for table in tables if table not in errors], choices)
-    readings, corrections = [], dict(choices.corrections)
-    for position, table in enumerate(tables):
-        own = choices.merged(corrections.get(position, Choices()))
-        readings.append(reading := Reading(named.get(table, table), own))
-        try:
-            if own.use is False:
-                raise LeftOut("it was deselected.")
-            if table in errors and not own.use:
-                raise errors[table]
-            _read(reading, experiment)
-            if len(tables) > 1 and not own.use:
-                _check_for_true_front(reading, scorer_for(experiment))
-        except InputError as error:
-            reading.runs, reading.error = [], error.with_traceback(None)
+def propose(
+    sources: Sequence[Source], experiments: Sequence[Experiment], choices: Choices
+) -> list[Reading]:
+    """A reading of each table on each problem that it is for, or one that says why it is for none.
+
+    Each of `experiments` is on one problem.
+    """
+    if choices.problem is None and len(experiments) == 1:
+        choices = replace(choices, problem=experiments[0].problem)
+    errors = strays(sources, choices, any(PROBLEMS[e.problem].discrete for e in experiments))
+    places = paths.places([source for source in sources if source not in errors], choices)
+    readings = []
+    for source in sources:
+        place = places.get(source, paths.Place())
+        has_column = source.table.has("problem") or "problem" in dict(choices.columns)
+        named = named_problem(place.problem)[0], choices.problem
+        possible = [e for e in experiments if has_column or e.problem in named] or experiments[:1]
+        own = [Reading(source, source.table, place, setting, choices) for setting in possible]
+        for reading in own:
+            try:
+                if error := errors.get(source):
+                    raise error
+                _read(reading, is_alone=len(sources) == 1)
+            except InputError as error:
+                reading.runs, reading.error = [], error.with_traceback(None)
+        meant = [r for r in own if r.other_dimensions or not isinstance(r.error, OtherSetting)]
+        readings += meant or own[:1]
+    for experiment in experiments:
+        _keep_apart([reading for reading in readings if reading.experiment is experiment])
     return readings
+
+
+def _keep_apart(readings: list[Reading]) -> None:
+    """Where different series would have one name, each gains what its path adds."""
+    named: dict[str, dict[tuple[str, ...], list[tuple[Reading, RawRun]]]] = {}
+    for reading in readings:
+        for run in reading.runs:
+            series = named.setdefault(label_key(run.algorithm), {})
+            series.setdefault(reading.place.series, []).append((reading, run))
+    taken = set(named)
+    for members in (own for series in named.values() if len(series) > 1 for own in series.values()):
+        first, run = members[0]
+        label = first.place.label if "algorithm" in first.roles else ""
+        name = tidy_label(f"{run.algorithm[:80]}, {(label or str(first.source.path))[-80:]}")
+        while label_key(name) in taken:
+            name += " again"
+        taken.add(label_key(name))
+        for _, run in members:
+            run.algorithm = name
 
 
 def settled(readings: list[Reading]) -> list[Reading]:
@@ -62,37 +102,43 @@ def settled(readings: list[Reading]) -> list[Reading]:
         """Below 3, it stops the scoring only if nothing else can be scored."""
         error = reading.error
         if isinstance(error, LeftOut):
-            return 2 if isinstance(error, OtherSetting) and error.dimensions else 0
-        return 1 if isinstance(error, columns.NoObjectives) and reading.table.inside else 3
+            return 2 if reading.other_dimensions else 0
+        is_minor = isinstance(error, columns.NoObjectives) or reading.source.name.endswith(".mat")
+        return 1 if is_minor and reading.source.inside and error is not reading.place.doubt else 3
 
     failed = [reading for reading in readings if reading.error]
     worst = max(failed, key=urgency, default=None)
     if worst and worst.error and (urgency(worst) == 3 or len(failed) == len(readings)):
         error = copy(worst.error)
-        error.args = (f"{worst.table.name}: {error}",)
+        error.args = (f"{worst.source.name}: {error}",)
         raise error
     return readings
 
 
-def _read(reading: Reading, experiment: Experiment) -> None:
+def _read(reading: Reading, is_alone: bool) -> None:
+    experiment, place = reading.experiment, reading.place
     entry, scorer = PROBLEMS[experiment.problem], scorer_for(experiment)
-    reading.warnings += reading.table.warnings
+    if place.doubt:
+        raise place.doubt
+    if not place.is_last_stage:
+        raise LeftOut(reversible("it looks like an earlier stage of a run", "files runs"))
+    reading.warnings += reading.table.meaning.warnings
     rows.drop_numbered_header(reading, scorer.known)
     rows.join_pairs(reading)
-    rows.add_variables_beside(reading)
+    rows.add_what_is_stated(reading)
     columns.assign_roles(reading, entry.objectives)
     rows.check_for_totals(reading)
-    rows.select(reading, experiment)
+    rows.select(reading)
     columns.find_objectives(reading, entry, scorer.known.problem)
     points = columns.read_numbers(reading, scorer, experiment.dimension)
     group_rows(reading, points)
     limits.RUNS.check(count(points.runs) / count(points.algorithms))
-    if reading.choices.algorithm and points.algorithms.any():
-        raise InputError("its rows name several algorithms, so it cannot be given one name.")
     earlier = _earlier_generations(reading, points)
     by_run = [own[~earlier[own]] for own in points.by_run()]
     reading.runs = list(_runs(reading, points, by_run))
     _check_points(reading, np.concatenate(by_run), scorer, entry.label)
+    if not is_alone:
+        _check_for_true_front(reading, scorer)
 
 
 def _earlier_generations(reading: Reading, points: Points) -> np.ndarray:
@@ -111,36 +157,38 @@ def _earlier_generations(reading: Reading, points: Points) -> np.ndarray:
 
 
 def _runs(reading: Reading, points: Points, by_run: list[Indices]) -> Iterator[RawRun]:
-    table, choices, has_counts = reading.table, reading.choices, "evaluations" in reading.roles
-    spent = choices.evaluations or paths.stated_evaluations(table)
-    rows_are, spent = (table.rows_are, None) if has_counts else ("final", spent)
+    meaning, choices, place = reading.table.meaning, reading.choices, reading.place
+    stage = re.fullmatch(r"(\D+)(\d{1,12})", place.stage)
+    by_path = int(stage[2]) if stage and role_of(stage[1]) == "evaluations" else None
+    has_counts, spent = "evaluations" in reading.roles, choices.evaluations or by_path
+    rows_are, spent = (meaning.rows_are, None) if has_counts else ("final", spent)
     for i, own in enumerate(by_run):
-        algorithm = choices.algorithm or points.name("algorithm", own[0]) or choices.name.strip()
+        algorithm = points.name("algorithm", own[0]) or place.label or choices.name.strip()
         yield RawRun(
             without_folders(tidy_label(algorithm or DEFAULT_NAME)),
             points.name("run", own[0]),
             points.f[own],
             points.distances[own],
             points.evaluations[own] if has_counts else None,
-            table.spent[i] if len(table.spent) == len(by_run) else spent,
+            meaning.spent[i] if len(meaning.spent) == len(by_run) else spent,
             rows_are if choices.rows == "auto" else choices.rows,
         )
 
 
 def _check_points(reading: Reading, rows: Indices, scorer: Scorer, label: str) -> None:
     """Warn on the runs whose points the problem cannot have given, or that score nothing."""
-    table, runs = reading.table, reading.runs
+    table, runs, name = reading.table, reading.runs, reading.source.name
     beyond = [scorer.beyond_front(run.f) for run in runs]
     lines = table.lines[rows][np.concatenate(beyond)]
     for run, own in zip(runs, beyond, strict=True):
         if own.any():
             run.warnings.append(
-                f"{table.name}: it has {counted(len(lines), 'point')} beyond the true front of "
+                f"{name}: it has {counted(len(lines), 'point')} beyond the true front of "
                 f"{label}, the first on {table.unit} {lines.min()}. The file may be for another "
                 "problem, or its objectives may be normalised."
             )
         if not (run.f < scorer.reference).all(axis=1).any():
-            run.warnings.append(f"{table.name}: a run has no point inside the reference point.")
+            run.warnings.append(f"{name}: a run has no point inside the reference point.")
     if outside := sum((run.f >= scorer.reference).any(axis=1).sum() for run in runs):
         reading.notes.append(
             f"{outside:,} of {len(rows):,} points are outside the reference point "
@@ -150,8 +198,10 @@ def _check_points(reading: Reading, rows: Indices, scorer: Scorer, label: str) -
 
 def _check_for_true_front(reading: Reading, scorer: Scorer) -> None:
     """A good run lies on the front too, so the points alone never decide."""
-    choice = reading.choices.true_front
-    if choice == "score" or len(reading.runs) != 1 or paths.is_named_like_a_run(reading.table):
+    choice, path = reading.choices.true_front, reading.source.path
+    name = re.sub(r"(?i)(zdt|dtlz)[ _-]?\d+", "", reading.source.inside or path.name)
+    is_a_run = "algorithm" in reading.roles or re.search(rf"{ALGORITHM.pattern}|\d|FUN", name)
+    if choice == "score" or len(reading.runs) != 1 or is_a_run:
         return
     f = reading.runs[0].f
     if len(f) >= 10 and np.abs(scorer.known.shortfall(f)).max() <= ROUNDING:

@@ -1,4 +1,4 @@
-"""How one table is read. The steps of `points` fill it in, each giving its reasons."""
+"""How one table is read for one problem. The steps of `points` fill it in, with reasons."""
 
 import re
 from dataclasses import dataclass, field
@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, quoted
+from h2ma.experiments.spec import Experiment
 from h2ma.importing.cells import Labels
-from h2ma.importing.choices import Choices, Remedy, reversible
-from h2ma.importing.table import RawTable
-from h2ma.wording import counted, quoted
+from h2ma.importing.choices import Choices, OtherSetting, Remedy, reversible
+from h2ma.importing.paths import Place
+from h2ma.importing.table import RawTable, Source
 
 
 @dataclass
@@ -32,7 +34,10 @@ class RawRun:
 class Reading:
     """It ends with `runs`, or with the `error` that says why there are none."""
 
+    source: Source
     table: RawTable
+    place: Place
+    experiment: Experiment  # on one problem
     choices: Choices
     roles: dict[str, list[int]] = field(default_factory=dict)  # columns, by position from 0
     ignored: set[int] = field(default_factory=set)
@@ -41,6 +46,11 @@ class Reading:
     warnings: list[str] = field(default_factory=list)  # each decision that could change a score
     runs: list[RawRun] = field(default_factory=list)
     error: InputError | None = None
+
+    @property
+    def other_dimensions(self) -> tuple[int, ...]:
+        """Those of its rows for this problem, if none is at the experiment's."""
+        return self.error.dimensions if isinstance(self.error, OtherSetting) else ()
 
     def assume(self, decision: str, flag: str) -> None:
         self.warnings.append(reversible(decision, flag))

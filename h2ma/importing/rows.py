@@ -8,18 +8,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from h2ma.arrays import Indices
-from h2ma.errors import InputError
-from h2ma.experiments.spec import Experiment
+from h2ma._util.arrays import Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, either, quoted
 from h2ma.importing.cells import encoded, labels_of, matches, numbers_columns
-from h2ma.importing.choices import OtherSetting, either_way
+from h2ma.importing.choices import NoProblem, OtherSetting, either_way
 from h2ma.importing.names import named_problem, role_of
-from h2ma.importing.paths import names_another_problem
 from h2ma.importing.reading import Reading
 from h2ma.importing.table import BLANK, COMMENT, HEADER, RawTable, numbered
-from h2ma.problems.benchmark import Benchmark
-from h2ma.problems.registry import PROBLEMS
-from h2ma.wording import counted, either, quoted
+from h2ma.testbed.benchmark import Benchmark
+from h2ma.testbed.registry import PROBLEMS
 
 _SAMPLE = 5_000
 _NEAR_THE_FRONT = 0.01
@@ -47,12 +45,9 @@ def drop_numbered_header(reading: Reading, known: Benchmark) -> None:
         reading.assume(f"{table.place(0)}, {row}, was read as {verdict}", flag)
         if reason:
             return
-    reading.table = replace(
-        table.take(~repeats),
-        separators={**table.separators, HEADER: table.lines[repeats]},
-        has_header=True,
-        blanks_start_runs=table.blanks_start_runs and table.delimiter is None,
-    )
+    separators = {**table.separators, HEADER: table.lines[repeats]}
+    table = table if table.delimiter is None else table.deciding(blanks_start_runs=False)
+    reading.table = replace(table.take(~repeats), separators=separators, has_header=True)
 
 
 def _why_a_point(table: RawTable, first: list[str], others: np.ndarray, known: Benchmark) -> str:
@@ -93,26 +88,40 @@ def join_pairs(reading: Reading) -> None:
     reading.table = replace(f, names=names, columns=f.columns + x.columns, separators=separators)
 
 
-def add_variables_beside(reading: Reading) -> None:
-    """Those of a file such as VAR beside FUN, row by row."""
-    table, beside = reading.table, reading.table.variables
-    if beside is None or table.has("x1") or table.has("x0"):
-        return
-    if len(beside) == len(table) + 1 and numbers_columns(beside.row(0)):
-        beside = beside.take(slice(1, None))
-    if len(beside) != len(table):
-        reading.warnings.append(f"{beside.name} has another number of rows, and was not used.")
-        return
-    x = [beside.columns[i] for i, n in enumerate(beside.names) if (role_of(n) or "x")[0] == "x"]
-    reading.table = table.adding(**{f"x{i + 1}": column for i, column in enumerate(x)})
-    reading.reasons.append("The variables are from the file beside it.")
+def add_what_is_stated(reading: Reading) -> None:
+    """By a file such as VAR beside FUN, whose width is the dimension, and by the path."""
+    table, place, given = reading.table, reading.place, reading.choices.problem
+    if (source := reading.source.variables) and not (table.has("x1") or table.has("x0")):
+        beside = source.table
+        if len(beside) == len(table) + 1 and numbers_columns(beside.row(0)):
+            beside = beside.take(slice(1, None))
+        x = [beside.columns[i] for i, n in enumerate(beside.names) if (role_of(n) or "x")[0] == "x"]
+        table = table.stating(dimension=_dimension_of(reading, len(x)))
+        if len(beside) == len(table):
+            table = table.adding(**dict(zip(numbered("x", len(x)), x, strict=True)))
+            reading.reasons.append("The variables are from the file beside it.")
+        else:
+            reading.warnings.append(f"{source.name} has another number of rows, and was not used.")
+    # The name of what was picked by hand yields to the problem that was given with it.
+    is_firm = any(part.role == "problem" and part.varies for part in place.parts)
+    if is_firm or not given or place.problem in reading.source.inside:
+        table = table.stating(problem=place.problem)
+    elif not given.startswith(named_problem(place.problem)[0] or "?") and not table.has("problem"):
+        label = PROBLEMS[given].label
+        reading.warnings.append(f"it is named after another problem, but is scored on {label}.")
+    reading.table = table.stating(dimension=place.dimension)
+
+
+def _dimension_of(reading: Reading, variables: int) -> int:
+    """0 where they do not tell, as with strings of bits."""
+    return variables if variables > 1 and not PROBLEMS[reading.experiment.problem].discrete else 0
 
 
 def check_for_totals(reading: Reading) -> None:
     """A word such as Mean marks a summary unless it is a name, which many rows would have."""
     table, algorithms = reading.table, reading.roles.get("algorithm", [])
     for i, column in enumerate(table.columns):
-        is_exempt = i in reading.ignored or table.names[i] in table.per_point
+        is_exempt = i in reading.ignored or table.names[i] in table.meaning.per_point
         if is_exempt or pa.types.is_primitive(column.type):
             continue
         rows = np.flatnonzero(matches(column, _SUMMARY))
@@ -128,10 +137,11 @@ def check_for_totals(reading: Reading) -> None:
                 )
 
 
-def select(reading: Reading, experiment: Experiment) -> None:
+def select(reading: Reading) -> None:
     """Keep the rows that are for the experiment's problem and dimension."""
-    table, label = reading.table, PROBLEMS[experiment.problem].label
-    if (stated := table.transformations) and stated != (experiment.landscape, experiment.noise):
+    table, experiment = reading.table, reading.experiment
+    label, stated = PROBLEMS[experiment.problem].label, table.meaning.transformations
+    if stated and stated != (experiment.landscape, experiment.noise):
         raise OtherSetting(f"its runs are for landscape {stated[0]} and noise {stated[1]:g}.")
     if experiment.noise and not stated:
         reading.warnings.append("its objectives should be free of noise, as ours are when scored.")
@@ -141,6 +151,8 @@ def select(reading: Reading, experiment: Experiment) -> None:
         for name in filterfalse(_DIMENSION.fullmatch, names):
             raise InputError(f"{quoted(name)} is not a dimension.")
         dimensions[ours] = np.array([int(_DIMENSION.sub(r"\1", name)) for name in names])[ids]
+    variables = len(reading.numbered("x")) if reading.numbered("f") else 0
+    dimensions[dimensions == 0] = reading.choices.dimension or _dimension_of(reading, variables)
     kept = ours & np.isin(dimensions, (0, experiment.dimension))
     if not kept.any():
         others = np.unique(dimensions[ours]).tolist()
@@ -148,16 +160,18 @@ def select(reading: Reading, experiment: Experiment) -> None:
         spelled = either(map(str, others[:8]))
         raise OtherSetting(f"its rows for {label} are at n = {spelled}, {advice}", *others)
     if others := (~kept).sum():
-        reading.reasons.append(f"Left out: {counted(others, 'row')} for another problem or n.")
+        reading.reasons.append(f"Left out: {counted(others, 'row')} not for {label} at this n.")
     reading.table = table.take(kept)
 
 
 def _rows_for(reading: Reading, problem: str, label: str) -> tuple[np.ndarray, Indices]:
     """Which rows are for `problem`, and the dimension that each row's label states, or 0."""
-    table = reading.table
+    table, given = reading.table, reading.choices.problem
     if "problem" not in reading.roles:
-        if names_another_problem(table, problem) and not reading.ignored:
-            reading.warnings.append(f"it is named after another problem, but is scored on {label}.")
+        if not given:
+            raise NoProblem("neither its path nor a column names its problem. Choose just one.")
+        if given != problem:
+            raise OtherSetting(f"it was added for {PROBLEMS[given].label}, not {label}.")
         return np.ones(len(table), dtype=bool), np.zeros(len(table), dtype=np.int64)
     position = reading.roles["problem"][0]
     ids, names = labels_of(table, position, "problem")

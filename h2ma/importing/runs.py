@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import listed, quoted
 from h2ma.importing.cells import combined, count, encoded, has_fractions, labels_of, numbers
 from h2ma.importing.choices import Unclear, either_way
 from h2ma.importing.names import MEASURE, OF_A_POINT, STAGE, is_named, without_folders
 from h2ma.importing.reading import Points, Reading, reference_to
 from h2ma.importing.table import BLANK, HEADER, RawTable
 from h2ma.indicators.sets import non_dominated
-from h2ma.wording import listed, quoted
 
 Marks = dict[str, np.ndarray]  # for each kind of separator, whether each row follows one
 
@@ -113,7 +113,7 @@ def _rows_after(reading: Reading, points: Points, kind: str) -> np.ndarray:
     spacing = np.diff(so_far).min() if kind == BLANK and len(table) > 1 else 0  # between all rows
     follows = points.rise(so_far - spacing * np.arange(len(table))) > 0
     onward = follows & (points.rise(points.clock) > 0)
-    if not has_runs and (spacing or (onward.any() and not table.rows_are)):
+    if not has_runs and (spacing or (onward.any() and not table.meaning.rows_are)):
         why = "follow every row" if spacing else "lie between rising counts"
         reading.assume(f"{kind} that {why} start no run", "separators runs")
     return follows & ~onward
@@ -128,7 +128,7 @@ def _meaning(reading: Reading, points: Points, marks: Marks, starts: np.ndarray)
         is_lone = points.rise(np.arange(len(starts)))[starts].tolist() == [1]
         return "ignore" if is_lone and not is_firm and not time[starts].any() else "unclear"
     stated = np.any([time < 0, *(marks[kind] for kind in marks.keys() - {BLANK})], axis=0)
-    is_stated = reading.table.blanks_start_runs or stated[starts].all()
+    is_stated = reading.table.meaning.blanks_start_runs or stated[starts].all()
     by_sorting = _meaning_by_sorting(points.rise(points.f[:, 0]), starts, time == 0)
     meaning = "runs" if is_stated else by_sorting
     is_doubtful = not is_stated or _RESTART in marks or (by_sorting == "ignore" and not is_firm)
@@ -167,13 +167,13 @@ def _check_unused_columns(reading: Reading, points: Points) -> None:
 
 
 def _describes_points(table: RawTable, points: Points, position: int) -> bool:
-    name = table.names[position]
-    if name.casefold() == "rank" and name not in table.per_point and not points.clock.any():
+    name, per_point = table.names[position], table.meaning.per_point
+    if name.casefold() == "rank" and name not in per_point and not points.clock.any():
         # A Pareto rank is the same all along a run's best front, and a process's rank is not.
         ranks = encoded(table.columns[position])[0]
         fronts = (rows[non_dominated(points.f[rows])] for rows in points.by_run())
         return all(len(set(ranks[front])) <= 1 for front in fronts)
-    return name in table.per_point or is_named(name, OF_A_POINT)
+    return name in per_point or is_named(name, OF_A_POINT)
 
 
 def _groups_rows(table: RawTable, points: Points, position: int, sets: Indices) -> bool:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
-from h2ma.arrays import Array
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, listed, quoted
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.record import Record
 from h2ma.experiments.results import IMPORTED_SUFFIX, LabelledRun
@@ -18,7 +20,6 @@ from h2ma.importing.names import label_key, without_folders
 from h2ma.importing.points import scorer_for
 from h2ma.importing.reading import RawRun, Reading
 from h2ma.indicators.sets import non_dominated
-from h2ma.wording import counted, quoted
 
 READINGS = {
     "evaluations": "single evaluations: at each checkpoint, every earlier row counts",
@@ -39,43 +40,65 @@ class Imported:
     readings: list[str] = field(default_factory=list)  # a line an algorithm, then the columns
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # each is also on the runs that it concerns
-    undated: set[tuple[str, int]] = field(default_factory=set)  # runs with no evaluation count
+    undated: set[tuple[str, str, int]] = field(default_factory=set)  # by problem, label and seed
 
 
-def score_files(files: Sequence[Reading], experiment: Experiment, align: bool = True) -> Imported:
+def score_files(files: Sequence[Reading], align: bool = True) -> Imported:
     """With `align`, an algorithm's runs share their checkpoints, as a comparison needs."""
     imported, by_algorithm = Imported(), _by_algorithm(files)
-    if (named := len(by_algorithm)) > MOST_ALGORITHMS:
-        raise InputError(f"The files name {named} algorithms, over the limit of {MOST_ALGORITHMS}.")
-    for runs in by_algorithm:
-        _score_algorithm(runs, experiment, align, imported)
+    if len(by_algorithm) > MOST_ALGORITHMS:
+        raise InputError(
+            f"The files name {len(by_algorithm)} algorithms, over the limit of {MOST_ALGORITHMS}. "
+            "If they are runs, give that role to the part of their paths that differs (--parts)."
+        )
+    every = {label: list(chain(*own.values())) for label, own in by_algorithm.items()}
+    undated = [label for label, runs in every.items() if any(map(_is_undated, runs))]
+    for run in filter(_is_undated, chain(*every.values()) if align else ()):
+        caveat = (
+            f"{ASSUMED_BUDGET}: the files of {listed(undated)} do not say how many evaluations a "
+            f"run spent, so it is compared as if it had spent {files[0].experiment.budget:,}."
+        )
+        run.warnings.insert(0, caveat)
+    for label, runs in every.items():
+        for experiment, own in by_algorithm[label].items():
+            _score_algorithm(label, own, experiment, align, imported)
+        points = counted(sum(np.isfinite(run.f[:, 0]).sum() for run in runs), "point")
+        kinds = "; or as ".join(READINGS[kind] for kind in _kinds(runs))
+        count = counted(len(runs), "run")
+        imported.readings.append(f"{label}: {count}, {points}, read as {kinds}.")
     read = [file for file in files if not isinstance(file.error, OtherSetting)]
-    notes = [(file, note) for file in read for note in (*file.table.notes, *file.notes)]
+    notes = [(file, note) for file in read for note in (*file.table.meaning.notes, *file.notes)]
     notes += [(file, _ELSEWHERE) for file in files if isinstance(file.error, OtherSetting)]
     imported.readings += _named((file, file.summary()) for file in files if file.runs).values()
     imported.notes += _named(notes).values()
+    scored = {file.experiment for file in files if file.runs}
+    lost = [file for file in files if file.other_dimensions and file.experiment not in scored]
+    imported.warnings += _named((file, str(file.error)) for file in lost).values()
     imported.warnings += dict.fromkeys(w for run in imported.runs for w in run.warnings)
     return imported
 
 
-def _by_algorithm(files: Sequence[Reading]) -> list[list[RawRun]]:
+def _by_algorithm(files: Sequence[Reading]) -> dict[str, dict[Experiment, list[RawRun]]]:
     """Each run gains its file's warnings, and those about files that were left out."""
     unscored = [file for file in files if file.error and not isinstance(file.error, OtherSetting)]
     left_out = _named((file, f"not scored: {file.error}") for file in unscored)
     named = _named((file, warning) for file in files if file.runs for warning in file.warnings)
-    grouped: dict[str, list[RawRun]] = {}
+    grouped: dict[str, dict[Experiment, list[RawRun]]] = {}
+    spelled: dict[str, str] = {}
     for file in files:
         for run in file.runs:
             warnings = [*run.warnings, *map(named.__getitem__, file.warnings), *left_out.values()]
-            grouped.setdefault(label_key(run.algorithm), []).append(replace(run, warnings=warnings))
-    return list(grouped.values())
+            label = spelled.setdefault(label_key(run.algorithm), run.algorithm)
+            runs = grouped.setdefault(label, {}).setdefault(file.experiment, [])
+            runs.append(replace(run, warnings=warnings))
+    return grouped
 
 
 def _named(messages: Iterable[tuple[Reading, str]]) -> dict[str, str]:
     """Each message once, after the name of the first file that it is about."""
     files: dict[str, dict[object, str]] = {}
     for file, message in messages:
-        files.setdefault(message, {})[file.table.path] = file.table.name
+        files.setdefault(message, {})[file.source.path] = file.source.name
     named = {}
     for message, names in files.items():
         first, *others = names.values()
@@ -83,30 +106,37 @@ def _named(messages: Iterable[tuple[Reading, str]]) -> dict[str, str]:
     return named
 
 
-def _score_algorithm(runs: list[RawRun], setting: Experiment, align: bool, into: Imported) -> None:
-    label, scorer, budget = runs[0].algorithm, scorer_for(setting), setting.budget
+def _score_algorithm(
+    label: str,
+    runs: list[RawRun],
+    setting: Experiment,
+    align: bool,
+    into: Imported,
+) -> None:
+    scorer, budget = scorer_for(setting), setting.budget
     doubts = _settle_rows(runs)
-    readings = [kind for kind in READINGS if any(run.rows_are == kind for run in runs)]
-    grid = _grid(runs, readings[0], budget, True) if align else None
+    grid = _grid(runs, _kinds(runs)[0], budget, True) if align else None
     records = mark_copies([score_sets(_sets(run, grid, budget), scorer) for run in runs])
     doubts += _doubts(runs, records)
     _mark_incomplete_logs(runs)
     are_named = len({run.name or str(i) for i, run in enumerate(runs, 1)}) == len(runs)
-    assumed = (
-        f"{ASSUMED_BUDGET}: the files of {label} do not say how many evaluations it spent, so it "
-        f"is compared as if it had spent {budget:,}."
-    )
     for i, (run, record) in enumerate(zip(runs, records, strict=True), 1):
         warnings = run.warnings + [f"{label}: {doubt}" for doubt in doubts]
-        if run.rows_are == "final" and run.evaluations is None and not run.spent:
-            into.undated.add((label + IMPORTED_SUFFIX, i))
-            warnings = [assumed, *warnings] if align else warnings
+        if _is_undated(run):
+            into.undated.add((setting.problem, label + IMPORTED_SUFFIX, i))
         name = run.name if are_named and run.name else str(i)
         distinct = tuple(dict.fromkeys(map(without_folders, warnings)))
-        into.runs.append(LabelledRun(label + IMPORTED_SUFFIX, i, record, name, distinct))
-    points = counted(sum(np.isfinite(run.f[:, 0]).sum() for run in runs), "point")
-    read_as = "; or as ".join(READINGS[kind] for kind in readings)
-    into.readings.append(f"{label}: {counted(len(runs), 'run')}, {points}, read as {read_as}.")
+        into.runs.append(
+            LabelledRun(label + IMPORTED_SUFFIX, i, record, name, distinct, setting.problem)
+        )
+
+
+def _is_undated(run: RawRun) -> bool:
+    return run.rows_are == "final" and run.evaluations is None and not run.spent
+
+
+def _kinds(runs: list[RawRun]) -> list[str]:
+    return [kind for kind in READINGS if any(run.rows_are == kind for run in runs)]
 
 
 def mark_copies(records: list[Record]) -> list[Record]:

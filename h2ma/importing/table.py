@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from h2ma.arrays import Array, Indices
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.errors import InputError
 from h2ma.importing.names import role_of
 
 BLANK, COMMENT, HEADER = "empty lines", "comment lines", "repeated headers"
@@ -21,33 +21,34 @@ class NoNumbers(InputError):
     """Prose or nothing. Among other files or sheets, it is passed over."""
 
 
+class Meaning(NamedTuple):
+    """What was decided about a table's rows, from the conventions of its format or its tool."""
+
+    blanks_start_runs: bool = False
+    rows_are: str | None = None  # "evaluations" or "snapshots"
+    per_point: frozenset[str] = frozenset()  # columns that describe a point, and group nothing
+    without_point: Any = ()  # the numbers of rows that count as spent but hold no solution
+    spent: Sequence[int] = ()  # each run's evaluations, where an index lists them
+    transformations: tuple[str, float] | None = None  # a bundle's landscape and noise
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class RawTable:
-    """What a format states outside its rows, such as the algorithm, becomes further columns."""
+    """What a reader found. What is stated outside the rows, such as the algorithm, is a column."""
 
     names: list[str]  # the header, or "column 1" and so on
     columns: list[Any]  # Arrow arrays, of text or of numbers
     lines: Indices  # each row's number in the file, counted in `unit`s
     unit: str = "row"
-    name: str = ""
-    path: PurePosixPath = field(default_factory=PurePosixPath)
-    inside: str = ""  # its path within a folder, archive or workbook, which may hold other things
     has_header: bool = False
     delimiter: str | None = None
     comments: Mapping[int, str] = field(default_factory=dict)
     separators: Mapping[str, Any] = field(default_factory=dict)  # line numbers, by kind
-    blanks_start_runs: bool = False
-    rows_are: str | None = None  # "evaluations" or "snapshots", where the format settles that
-    per_point: frozenset[str] = frozenset()  # columns that describe a point, and group nothing
-    without_point: Any = ()  # the numbers of rows that count as spent but hold no solution
-    spent: Sequence[int] = ()  # each run's evaluations, where an index lists them
-    transformations: tuple[str, float] | None = None  # a bundle's landscape and noise
-    distances: Array | None = None  # a bundle's P-distances, in place of the variables
-    variables: "RawTable | None" = None  # the file beside it that holds them
     pairs: Indices | None = None  # the first and the second rows of what may be pairs (x, f)
-    describes: PurePosixPath | None = None  # the file of data, if this is an entry of an index
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    distances: Array | None = None  # a bundle's P-distances, in place of the variables
+    meaning: Meaning = field(default_factory=Meaning)
 
     @classmethod
     def of(cls, names: Sequence[str], columns: Sequence[Any], **details: Any) -> "RawTable":
@@ -94,8 +95,22 @@ class RawTable:
         new = {role: str(value) for role, value in facts.items() if value and not self.has(role)}
         return self.adding(**{r: coded([v], np.zeros(len(self), np.int32)) for r, v in new.items()})
 
+    def deciding(self, **decisions: Any) -> "RawTable":
+        return replace(self, meaning=self.meaning._replace(**decisions))
+
     def warning(self, *warnings: str) -> "RawTable":
-        return replace(self, warnings=(*self.warnings, *warnings))
+        return self.deciding(warnings=(*self.meaning.warnings, *warnings))
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table, and where it came from."""
+
+    table: RawTable
+    path: PurePosixPath  # a sheet or a variable lies in its file as in a folder
+    name: str  # for messages
+    inside: str = ""  # its path within a folder, archive or workbook, which may hold other things
+    variables: "Source | None" = None  # the file beside it that holds them
 
 
 def coded(labels: Sequence[str], ids: Any) -> Any:

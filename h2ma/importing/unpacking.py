@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma._util.errors import InputError
+from h2ma._util.wording import quoted
 from h2ma.importing.names import tidy_label
-from h2ma.wording import quoted
+from h2ma.limits import limits
 
 MOST_FILES = 20_000
 _OPENERS: dict[bytes, Callable[..., Any]] = {
@@ -35,15 +35,18 @@ class Allowance:
         if self.spent > self._most:
             limits.UNPACKED.check(self.spent / limits.MEGABYTE)
 
+    @property
+    def room(self) -> int:
+        """For one more file. Packing a file does not lift the limit on its size."""
+        return min(limits.UPLOAD.value * limits.MEGABYTE, self._most - self.spent)
+
     def count_file(self) -> None:
         self._files += 1
         if self._files > MOST_FILES:
             raise InputError(f"there are over {MOST_FILES:,} files.")
 
     def read(self, file: IO[bytes]) -> bytes:
-        """Packing a file does not lift the limit on one file's size."""
-        most = min(limits.UPLOAD.value * limits.MEGABYTE, self._most - self.spent)
-        content = file.read(most + 1)
+        content = file.read((most := self.room) + 1)
         if len(content) > most:
             limit = limits.UPLOAD if self.spent + most < self._most else limits.UNPACKED
             raise InputError(

@@ -8,8 +8,8 @@ from typing import Protocol
 import moocore
 import numpy as np
 
-from h2ma.arrays import Array
-from h2ma.compiled import kernel
+from h2ma._util.arrays import Array
+from h2ma.indicators import tree
 
 Vector = Sequence[float]
 
@@ -101,16 +101,17 @@ class BoxArchive:
 
     def __init__(self, reference: Array) -> None:
         self._reference = np.array(reference, dtype=float)
-        self._members = np.empty((0, len(reference)))
+        self._tree = tree.empty_tree(len(reference))
+        self._nodes, self._members = 1, 0
 
     def __len__(self) -> int:
-        return len(self._members)
+        return self._members
 
     def increment(self, y: Vector) -> float:
-        return _uncovered(*_surroundings(self._members, np.array(y, float), self._reference))
+        return _uncovered(*tree.surroundings(self._tree, np.array(y, float), self._reference))
 
     def gradient(self, y: Vector) -> list[float]:
-        sides, covers = _surroundings(self._members, np.array(y, float), self._reference)
+        sides, covers = tree.surroundings(self._tree, np.array(y, float), self._reference)
         if not sides.all():
             return [0.0] * len(sides)
         # Lowering objective i sweeps the uncovered part of the box's face at y[i].
@@ -120,39 +121,18 @@ class BoxArchive:
         ]
 
     def strictly_dominates(self, y: Vector) -> bool:
-        return bool((self._members < y).all(axis=1).any())
+        return len(tree.members_below(self._tree, np.array(y, float), np.zeros(len(y)))) > 0
 
     def add(self, y: Vector) -> None:
-        if not (self._members <= y).all(axis=1).any():
-            self._members = np.vstack([self._members[(self._members < y).any(axis=1)], y])
+        point = np.array(y, float)
+        if tree.is_dominated(self._tree, point):
+            return
+        if self._nodes == len(self._tree.points):
+            self._tree = tree.doubled(self._tree)
+        self._members += 1 - tree.insert(self._tree, self._nodes, point)
+        self._nodes += 1
 
 
 def _uncovered(sides: Array, covers: Array) -> float:
     box = math.prod(sides.tolist())
     return max(box - moocore.hypervolume(covers, ref=sides), 0.0) if len(covers) else box
-
-
-@kernel
-def _surroundings(members: Array, y: Array, reference: Array) -> tuple[Array, Array]:
-    """The sides of the smallest box around what y alone dominates, and the members that cover
-    part of that box, both measured from y. The sides are 0 if y adds nothing."""
-    count, objectives = members.shape
-    sides = reference - y
-    for row in range(count):
-        worse = worse_in = 0
-        for i in range(objectives):
-            if members[row, i] > y[i]:
-                worse, worse_in = worse + 1, i
-        if worse <= 1:
-            sides[worse_in] = min(sides[worse_in], members[row, worse_in] - y[worse_in])
-    covers = np.empty((count, objectives))
-    if sides.min() <= 0:
-        return np.zeros(objectives), covers[:0]
-    kept = 0
-    for row in range(count):
-        inside = True
-        for i in range(objectives):
-            covers[kept, i] = max(members[row, i] - y[i], 0.0)
-            inside = inside and covers[kept, i] < sides[i]
-        kept += inside
-    return sides, covers[:kept]

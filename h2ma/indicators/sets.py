@@ -3,8 +3,8 @@
 import moocore
 import numpy as np
 
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 
 
 def hypervolume(f: Array, reference: Array) -> float:

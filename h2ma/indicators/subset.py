@@ -8,8 +8,8 @@ the best predecessors on an upper envelope of lines, where they use the Monge pr
 import numpy as np
 from numpy.typing import NDArray
 
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 from h2ma.indicators.sets import hypervolume, non_dominated
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from h2ma.algorithms.registry import ALGORITHMS, SUBJECT
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.problems.landscapes import LARGEST_GROUP, is_rotated
-from h2ma.problems.registry import PROBLEMS
+from h2ma.testbed.landscapes import LARGEST_GROUP, is_rotated
+from h2ma.testbed.registry import PROBLEMS
 
 BRIEF_SECONDS = 0.6  # a shorter run costs less to finish than a new worker costs to start
 _RECORDING_SECONDS = 0.01
@@ -27,7 +27,16 @@ def run_seconds(spec: RunSpec) -> float:
     microseconds += problem.microseconds_per_square * spec.dimension**2
     if is_rotated(spec.landscape):
         microseconds += _ROTATION_MICROSECONDS * spec.dimension * min(spec.dimension, LARGEST_GROUP)
-    return _RECORDING_SECONDS + spec.budget * microseconds / 1e6
+    return _RECORDING_SECONDS + (spec.budget * microseconds + _opening_microseconds(spec)) / 1e6
+
+
+def _opening_microseconds(spec: RunSpec) -> float:
+    opening = ALGORITHMS[spec.algorithm].opening
+    if not opening or dict(spec.changes).get("gradient") == "analytic":
+        return 0.0
+    if spec.dimension > opening.most_variables or PROBLEMS[spec.problem].discrete:
+        return 0.0
+    return min(spec.budget, opening.evaluations) * opening.microseconds
 
 
 def expected_seconds(

@@ -18,6 +18,9 @@ class Executor(Protocol):
     def slots(self) -> int:
         """How many runs to keep in flight."""
 
+    def hold_up(self) -> str | None:
+        """Why no run can go on at present, if that is so."""
+
     def start(self, spec: RunSpec, on_reply: Callable[[Reply], None]) -> Callable[[], None]:
         """Begin a run, and return a function that abandons it. Any thread may call `on_reply`."""
 

@@ -15,11 +15,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from h2ma.errors import H2MAError
-from h2ma.experiments import limits, quotas
+from h2ma._util.errors import H2MAError
+from h2ma._util.locations import PACKAGE
+from h2ma._util.parameters import Parameter
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.locations import PACKAGE
-from h2ma.parameters import Parameter
+from h2ma.limits import limits, quotas
 from h2ma.running import memory
 from h2ma.running.executor import Reply, WorkerLost
 from h2ma.running.worker import HEAD, PROGRESS, RECORD, is_long
@@ -60,6 +60,7 @@ class _Worker:
             [sys.executable, "-P", "-c", _STARTUP, json.dumps(path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            stderr=None if sys.stderr else subprocess.DEVNULL,  # ours may be closed
             env=os.environ | _ONE_THREAD,
             # Out of the terminal's reach, so that Ctrl-C is the parent's alone to handle.
             start_new_session=True,
@@ -119,6 +120,9 @@ class LocalExecutor:
     @property
     def process_ids(self) -> list[int]:
         return [worker.process.pid for worker in self._living()]
+
+    def hold_up(self) -> None:
+        """There is none, since workers start on demand."""
 
     def start(self, spec: RunSpec, on_reply: Callable[[Reply], None]) -> Callable[[], None]:
         with self._lock:

@@ -13,11 +13,11 @@ from contextlib import suppress
 
 import psutil
 
+from h2ma._util.errors import H2MAError, InputError
 from h2ma.algorithms.registry import ALGORITHMS, SUBJECT
-from h2ma.errors import H2MAError, InputError
-from h2ma.experiments import limits
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.run_spec import RunSpec
+from h2ma.limits import limits
 
 _FULL = 0.95  # of the limit; the rest is for what grows between two looks
 _COPIES = 3  # of the results: as records, as tables, and in a download

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from h2ma._util.errors import H2MAError
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.errors import H2MAError
 from h2ma.experiments.record import Record
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.running.estimates import BRIEF_SECONDS, run_seconds

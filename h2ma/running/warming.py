@@ -1,10 +1,8 @@
 """Tiny runs that compile every kernel. `python -m h2ma.running.warming` does so ahead of time."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 from h2ma.algorithms.registry import ALGORITHMS, OURS, SUBJECT
-from h2ma.errors import H2MAError
 from h2ma.experiments.compute import compute
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import Experiment
@@ -15,14 +13,14 @@ def run_specs(algorithms: Iterable[str] = ALGORITHMS) -> list[RunSpec]:
     tiny = Experiment().changed(dimension=2, budget=1_200)
     names = sorted(algorithms, key=lambda name: name not in ("sms1", "spea2"))
     stalling = tiny.changed(problem="zdt6")  # so that the stochastic phases run too
-    return [
+    specs = [
         *(tiny.run_spec(name, 0) for name in names if name not in OURS),
         tiny.changed(gradient="analytic").run_spec(SUBJECT, 0),
         *(stalling.run_spec(name, 0) for name in names if name in (SUBJECT, *OURS)),
     ]
+    return [spec.with_stand_in(spec.lacks_library) for spec in specs]
 
 
 if __name__ == "__main__":
     for spec in run_specs():
-        with suppress(H2MAError):  # pygmo may be missing
-            compute(spec)
+        compute(spec)

@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import partial
 from typing import BinaryIO
 
-from h2ma.errors import H2MAError
+from h2ma._util.errors import H2MAError
 from h2ma.experiments.compute import compute
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.running import memory, priority

@@ -6,30 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma._util.errors import InputError
+from h2ma._util.wording import quoted
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.record import Record, columns
 from h2ma.experiments.results import IMPORTED_SUFFIX, LabelledRun, Results
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.experiments.scoring import score_sets
+from h2ma.experiments.scoring import score_sets, scorer_of
 from h2ma.experiments.study import Study
 from h2ma.importing.formats.bundle import imported_fronts
 from h2ma.importing.names import tidy_label
-from h2ma.importing.scored import MOST_ALGORITHMS, mark_copies, scorer_for
+from h2ma.importing.scored import MOST_ALGORITHMS, mark_copies
+from h2ma.limits import limits
+from h2ma.sharing import stored_study
 from h2ma.storage import bundle_file, record_tables
-from h2ma.wording import quoted
 
 
 def write(results: Results) -> bytes:
     study = results.study
     files, description = record_tables.pack(results.records)
     if results.imported:
-        fronts = [run.record.table("fronts") for run in results.imported]
+        fronts = [
+            record_tables.with_objectives(
+                r.table("fronts"), "fronts", r.objectives, study.objectives
+            )
+            for r in (run.record for run in results.imported)
+        ]
         names = columns("fronts", description["objectives"])
         files[bundle_file.IMPORTED_FILE] = record_tables.pack_blocks(fronts, names)
     manifest = {
-        "study": study.to_json(),
+        "study": stored_study.to_json(study),
         "seeds": list(study.experiment.seeds),
         **description,
         "imported": [_entry(run) for run in results.imported],
@@ -39,7 +45,7 @@ def write(results: Results) -> bytes:
 
 def _entry(run: LabelledRun) -> dict[str, Any]:
     """Only points are stored, so a checkpoint without any is listed here."""
-    entry = {"algorithm": run.algorithm, "run": run.name, "rerunnable": False}
+    entry = {"algorithm": run.label, "problem": run.problem, "run": run.name, "rerunnable": False}
     counts, points = (run.record.column("trace", name) for name in ("evaluations", "points"))
     empty = {"empty_at": counts[points == 0].tolist()} if not points.all() else {}
     return {**entry, "warnings": list(run.warnings), **empty}
@@ -50,7 +56,7 @@ def read(content: bytes) -> Results:
     limits.UPLOAD.check(len(content) / limits.MEGABYTE)
     try:
         manifest, files = bundle_file.decode(content)
-        study = Study.from_json(manifest["study"])
+        study = stored_study.from_json(manifest["study"])
         study.check_limits()
         if manifest["objectives"] != study.objectives:
             raise InputError("its number of objectives is not its problem's.")
@@ -98,21 +104,23 @@ def _imported(
 ) -> list[LabelledRun]:
     """Only the points are stored, so the indicators are always our own."""
     entries: Sequence[Mapping[str, Any]] = manifest["imported"]
-    limits.RUNS.check(len(entries) / MOST_ALGORITHMS)
-    by_algorithm: dict[str, list[LabelledRun]] = {}
+    limits.RUNS.check(len(entries) / MOST_ALGORITHMS / len(study.problems))
+    tasks = {cell.problem: cell.spec for cell in study.cells}
+    by_cell: dict[tuple[str, str], list[LabelledRun]] = {}
     for entry, rows in zip(entries, imported_fronts(manifest, files), strict=True):
         points = rows[np.isfinite(rows[:, 2])]
         sets = {count: points[points[:, 0] == count] for count in np.unique(rows[:, 0])}
-        scorer = scorer_for(study.experiment)
+        problem = entry.get("problem", study.problems[0])
+        scorer = scorer_of(tasks[problem])
         record = score_sets(((count, s[:, 2:], s[:, 1]) for count, s in sets.items()), scorer)
         algorithm = (
             tidy_label(str(entry["algorithm"]).removesuffix(IMPORTED_SUFFIX)) + IMPORTED_SUFFIX
         )
-        runs = by_algorithm.setdefault(algorithm, [])
+        runs = by_cell.setdefault((problem, algorithm), [])
         name, warnings = tidy_label(str(entry["run"])), map(str, entry.get("warnings", ()))
-        runs.append(LabelledRun(algorithm, len(runs) + 1, record, name, tuple(warnings)))
+        runs.append(LabelledRun(algorithm, len(runs) + 1, record, name, tuple(warnings), problem))
     return [
         run._replace(record=record)
-        for runs in by_algorithm.values()
+        for runs in by_cell.values()
         for run, record in zip(runs, mark_copies([run.record for run in runs]), strict=True)
     ]

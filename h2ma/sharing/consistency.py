@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from h2ma.algorithms.registry import ALGORITHMS, BASELINES
+from h2ma._util.arrays import Array
+from h2ma.algorithms.registry import BASELINES
 from h2ma.analysis.statistics import mann_whitney
-from h2ma.arrays import Array
-from h2ma.experiments.choices import nudged_steps
 from h2ma.experiments.record import Record
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.problems.registry import PROBLEMS
+from h2ma.paper.rounding import nudged, without_nudge
 
 # A gap may lie this factor outside its family's range, at up to this factor sooner or later.
 GAP_FACTOR, TIME_FACTOR = 3.0, 2.0
@@ -31,15 +30,11 @@ class Pair(NamedTuple):
 
 def witnesses(spec: RunSpec, stochastic: bool) -> list[RunSpec]:
     """Runs that differ from `spec` only by chance: in seed, or else in the last bits."""
-    if spec.algorithm in BASELINES and ALGORITHMS[spec.algorithm].library is None:
+    if spec.algorithm in BASELINES and spec.library is None:
         return []  # these use neither a library's search nor BLAS, and keep to their path
     if stochastic:
         return [spec._replace(seed=2**31 + k) for k in range(WITNESSES)]
-    changes = dict(spec.changes)
-    if changes.get("gradient") == "analytic" or PROBLEMS[spec.problem].discrete:
-        return []
-    steps = nudged_steps(spec.to_json()["parameters"]["fd_step"], WITNESSES)
-    return [spec._replace(changes=tuple(sorted((changes | {"fd_step": s}).items()))) for s in steps]
+    return list(nudged(without_nudge(spec), WITNESSES))  # so that reruns share their witnesses
 
 
 def gaps(record: Record) -> Array:

@@ -1,13 +1,14 @@
 """Short links. Each names a version, and spells out what differs from that version's defaults."""
 
 from collections.abc import Mapping
+from typing import Any
 from urllib.parse import urlencode
 
+from h2ma._util.errors import InputError
+from h2ma._util.parameters import flag, spell
+from h2ma._util.wording import quoted
 from h2ma.content.verdicts import Destination
-from h2ma.errors import InputError
 from h2ma.experiments.spec import Experiment
-from h2ma.parameters import flag
-from h2ma.wording import quoted
 
 VERSION_KEY, VERSION = "v", "2"
 # Never edit an entry: links in people's mail rest on it. A changed default needs a new version.
@@ -38,7 +39,12 @@ _DEFAULTS = {
         "mutation-probability": "0.01",
         "mutation-eta": "default",
         "population": "100",
+        "pin": "none",
+        "on": "auto",
+        "against": "auto",
+        "indicator": "hypervolume_gap",
         "judge": "paper",
+        "figure": "auto",
         "map": "numeric",
         "step": "1",
         "zoom": "false",
@@ -49,6 +55,7 @@ _DEFAULTS = {
         "show": "median",
         "at": "end",
         "apart": "true",
+        "variables": "false",
         "one": "auto",
         "other": "auto",
     }
@@ -68,8 +75,14 @@ def query(experiment: Experiment, options: Mapping[str, str] | None = None) -> d
     return {VERSION_KEY: VERSION} | {n: v for n, v in spelled.items() if v != usual.get(n)}
 
 
+def view_words(options: Mapping[str, Any]) -> list[str]:
+    """A page's options that are not at their defaults, for the names of its files."""
+    spelled = {name: spell(value) for name, value in options.items()}
+    return [f"{n}-{v}" for n, v in spelled.items() if v != _DEFAULTS[VERSION].get(n)]
+
+
 def query_string(parameters: Mapping[str, str]) -> str:
-    return urlencode(parameters, safe=",/")
+    return urlencode(parameters, safe=",/:")
 
 
 def path_to(view: Destination) -> str:

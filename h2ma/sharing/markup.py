@@ -1,17 +1,14 @@
 """The verdicts and the glossary as HTML, for the dashboard and the report alike."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from html import escape
 from pathlib import Path
 
-import pandas as pd
-
-from h2ma.analysis.verdicts import DEPENDS, Judgement, by_outcome
-from h2ma.content import findings, summary, tables, verdicts
-from h2ma.content.blocks import Robustness, Scoreboard
+from h2ma.content import summary, verdicts
+from h2ma.content.blocks import Robustness, Scoreboard, Table
 from h2ma.content.glossary import TERMS
-from h2ma.experiments.choices import Choice
+from h2ma.paper.choices import Choice
+from h2ma.paper.verdicts import DEPENDS, Judgement, by_outcome
 
 STYLE = Path(__file__).with_name("verdicts.css").read_text()
 # The attributes of a link to the chart behind one finding. No choice means our own.
@@ -23,67 +20,67 @@ def glossary() -> str:
     return _definitions(TERMS.items(), "glossary")
 
 
-def table(rows: pd.DataFrame, name: str, text: pd.DataFrame | None = None) -> str:
-    """Plain HTML, since `st.dataframe` adds 1.7 MB of scripts to a first visit.
-
-    `name` is for screen readers, and `text` has the rows as text where they are known already.
-    """
-    if not len(rows):
+def table(block: Table) -> str:
+    """Plain HTML, since `st.dataframe` adds 1.7 MB of scripts to a first visit."""
+    if not len(block.rows):
         return ""
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in rows.dtypes]
+    numeric = block.numeric
 
-    def cell(tag: str, content: str, is_number: bool) -> str:
+    def cell(tag: str, number: int, column: int, content: str) -> str:
         kind = "prose" if len(content) > _LONGEST_UNBROKEN_CELL else "word"
-        return f'<{tag} class="{"number" if is_number else kind}">{escape(content)}</{tag}>'
+        shown = f"<b>{escape(content)}</b>" if (number, column) in block.bold else escape(content)
+        return f'<{tag} class="{"number" if numeric[column] else kind}">{shown}</{tag}>'
 
-    def row(tag: str, contents: Iterable[str]) -> str:
-        return f"<tr>{''.join(map(partial(cell, tag), contents, numeric))}</tr>"
+    def row(tag: str, number: int, contents: Iterable[str]) -> str:
+        return f"<tr>{''.join(cell(tag, number, *one) for one in enumerate(contents))}</tr>"
 
-    text = tables.as_text(rows) if text is None else text
-    body = "".join(row("td", contents) for contents in text.to_numpy())
+    rows = [row("td", *one) for one in enumerate(block.text.to_numpy())]
+    end = len(rows) - block.footer
+    footer = f"<tfoot>{''.join(rows[end:])}</tfoot>" if block.footer else ""
     return (
-        f'<div class="data-table" role="group" aria-label="{escape(name)}" tabindex="0"><table>'
-        f"<thead>{row('th', map(str, rows.columns))}</thead><tbody>{body}</tbody></table></div>"
+        f'<div class="data-table" role="group" aria-label="{escape(block.title)}" tabindex="0">'
+        f"<table><thead>{row('th', -1, map(str, block.rows.columns))}</thead>"
+        f"<tbody>{''.join(rows[:end])}</tbody>{footer}</table></div>"
     )
 
 
-def scoreboard(block: Scoreboard) -> str:
-    """Where H2MA wins and loses, and then the claims grouped by their verdicts."""
-    results = "".join(
-        f"<p><b>{escape(label)}.</b> {escape(text)}</p>" for label, text in block.results.items()
-    )
-    groups = by_outcome(block.judgements)
+def scoreboard(block: Scoreboard, link: Link, map_link: str = "") -> str:
+    """A line for each claim, grouped by verdict. `map_link` has the attributes of a link."""
+    groups = {
+        (summary.count_with(outcome, len(group)), outcome): group
+        for outcome, group in by_outcome(block.judgements).items()
+    }
+    for judgement in block.judgements:
+        if judgement.limitation or not judgement.findings:
+            groups.setdefault((judgement.badge, "partial"), []).append(judgement)
     rows = "".join(
-        f"<dt>{badge(summary.count_with(outcome, len(group)), outcome)}</dt>"
-        f"<dd>{''.join(map(_link_to_card, group))}</dd>"
-        for outcome, group in groups.items()
+        f"<dt>{badge(text, tone)}{f'<small>{summary.CAUSE}</small>' if tone == DEPENDS else ''}"
+        f"</dt><dd>{''.join(_claim(judgement, link) for judgement in group)}</dd>"
+        for (text, tone), group in groups.items()
     )
-    reading = f'<p class="aside">{escape(summary.READING)}</p>' if DEPENDS in groups else ""
-    return (
-        f'<div class="scoreboard">{results}<p><b>{escape(block.headline)}</b></p>'
-        f"{reading}<dl>{rows}</dl></div>"
-    )
+    fragile = ""
+    if block.fragile:
+        points = "".join(f"<li>{escape(text)}</li>" for text in block.fragile)
+        more = f"<a {map_link}>See the map</a>" if map_link else ""
+        fragile = f'<div class="fragile"><b>{verdicts.FRAGILE}</b><ul>{points}</ul>{more}</div>'
+    return f'<div class="scoreboard"><dl class="verdicts">{rows}</dl>{fragile}</div>'
 
 
-def card(judgement: Judgement, link: Link) -> str:
-    """A claim, its verdict and their explanation, with the grounds one click away."""
+def _claim(judgement: Judgement, link: Link) -> str:
+    """A short line that opens to the claim's evidence, criterion and caveat."""
     claim = judgement.claim
-    tone = "partial" if judgement.limitation else judgement.outcome
     charts = [
         f"<a {attributes}>{escape(judgement.title_of(key))}</a>"
         for key in claim.problems
         if key in judgement.findings and (attributes := link(judgement, key, None))
     ]
-    evidence = table(judgement.evidence(), f"The evidence for claim {claim.id}")
+    evidence = table(Table("evidence", f"The evidence for claim {claim.id}", judgement.evidence()))
     links = f'<p class="charts">Charts: {" · ".join(charts)}</p>' if charts else ""
+    parts = [*verdicts.explanation(judgement), *verdicts.grounds(judgement)]
     return (
-        f'<section class="claim" id="claim-{claim.id}">'
-        f'<p class="statement"><b>Claim {claim.id}. {escape(claim.statement)}</b></p>'
-        f'<dl class="parts"><dt>Verdict</dt><dd>{badge(judgement.badge, tone)}</dd></dl>'
-        f"{_definitions(verdicts.explanation(judgement), 'parts')}"
-        "<details><summary>The paper's words, our criterion and the evidence</summary>"
-        f"{_definitions(verdicts.grounds(judgement), 'parts')}{evidence}{links}"
-        "</details></section>"
+        f'<details class="claim"><summary>{escape(claim.title)}</summary>'
+        f'<div id="claim-{claim.id}"><p><b>Claim {claim.id}. {escape(claim.statement)}</b></p>'
+        f"{_definitions(parts, 'parts')}{evidence}{links}</div></details>"
     )
 
 
@@ -119,14 +116,6 @@ def _cell(main: Judgement, choice: Choice | None, link: Link) -> str:
     return (
         f'<td><a class="{classes}" {link(judged, judged.weakest, choice)}>'
         f"{verdicts.SHORT[judged.verdict]}</a><small>{escape(note)}</small></td>"
-    )
-
-
-def _link_to_card(judgement: Judgement) -> str:
-    claim = judgement.claim
-    return (
-        f'<a href="#claim-{claim.id}">Claim {claim.id}: {escape(claim.title)}</a>'
-        f"<small>{escape(findings.in_brief(judgement))}</small>"
     )
 
 

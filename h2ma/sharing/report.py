@@ -12,8 +12,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from h2ma.analysis.verdicts import Judgement
-from h2ma.content import captions, companion, exports, paper, tables, verdicts, whole
+from h2ma.content import captions, companion, exports, paper, paper_figures, verdicts, whole
 from h2ma.content.blocks import (
     Block,
     Chart,
@@ -25,15 +24,17 @@ from h2ma.content.blocks import (
     Scoreboard,
     Table,
     Text,
-    Verdict,
 )
-from h2ma.experiments.choices import Choice
+from h2ma.content.tables import column_groups
 from h2ma.experiments.record import Record
 from h2ma.experiments.results import Results
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import Experiment
 from h2ma.experiments.study import Study
-from h2ma.sharing import markup, recipes
+from h2ma.paper.choices import Choice
+from h2ma.paper.studies import preset
+from h2ma.paper.verdicts import Judgement
+from h2ma.sharing import links, markup, recipes
 from h2ma.version import __version__
 
 # The browser itself then refuses any request, whatever a chart or a label holds.
@@ -44,28 +45,30 @@ _POLICY = (
 _HERE = Path(__file__).parent
 # Read as bytes, since Plotly's own accessor would hold four times the size as text.
 _PLOTLY_SCRIPT = resources.files("plotly") / "package_data" / "plotly.min.js"
-_PRINTED_FRAME = 3  # the first step after the anchors
 _ROWS_KEPT_TOGETHER = 12  # a longer table may run over a page's end
+_CHARACTERS_ACROSS, _WRAPS_FROM = 150, 24
 _GLOSSARY = Heading("Glossary")
 
 
 def render(results: Results, options: Mapping[str, Any] | None = None) -> bytes:
     """`options` are the page's URL options, so that the report shows the same view."""
     study = results.study
-    again = [Code(recipes.command(study)), Code(recipes.python_lines(study))]
+    again = [Code(recipes.command(study, options)), Code(recipes.python_lines(study, options))]
     blocks = [*whole.everything(results, options), Heading("Run it again"), *again]
-    return _document(study, blocks, "The section “Run it again” has the command.")
+    body = _Body(
+        blocks, "The section “Run it again” has the command.", links.view_words(options or {})
+    )
+    return _document(study, body)
 
 
 def render_companion(experiment: Experiment, records: Mapping[RunSpec, Record]) -> bytes:
     """`records` has `companion.run_specs`."""
     blocks = companion.everything(experiment, records)
-    return _document(
-        Study("claims", experiment), blocks, f"The command “{companion.COMMAND}” writes it."
-    )
+    origin = f"This file is the companion, which “{companion.COMMAND}” writes."
+    return _document(preset("claims", experiment), _Body(blocks, origin))
 
 
-def _document(study: Study, blocks: Sequence[Block], command: str) -> bytes:
+def _document(study: Study, body: "_Body") -> bytes:
     title = escape(whole.title(study))
     head = f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -76,11 +79,10 @@ def _document(study: Study, blocks: Sequence[Block], command: str) -> bytes:
 <noscript><style>.plot {{ display: none }} figure img {{ display: block; width: 100% }}</style>
 </noscript></head>
 <body><main><h1>{title}</h1>
-{_text(f"The paper: {paper.CITATION} {paper.INDEPENDENCE}")}
-{_text(f"{captions.study_scope(study)}. Written by h2ma {__version__}. {command}")}
+{_text(captions.study_scope(study))}
 """
     document = io.BytesIO()  # filled piece by piece, so that the whole is in memory only once
-    for html in chain([head], _Body(blocks).html(), ["</main>"]):
+    for html in chain([head], body.html(), ["</main>"]):
         document.writelines([html.encode(), b"\n"])
     for script in (_PLOTLY_SCRIPT, _HERE / "report.js"):
         document.writelines([b"<script>", script.read_bytes(), b"</script>\n"])
@@ -89,18 +91,20 @@ def _document(study: Study, blocks: Sequence[Block], command: str) -> bytes:
 
 
 class _Body:
-    """Turns blocks into HTML, and numbers their figures and tables."""
+    """Turns blocks into HTML, and numbers their figures and tables.
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
-        self._blocks = blocks
+    Beside the paper's numbers, its own are those of a supplement: Figure S1. `origin` says how to
+    write the file again, and `view` goes into the names of its downloads.
+    """
+
+    def __init__(self, blocks: Sequence[Block], origin: str, view: Sequence[str] = ()) -> None:
+        self._blocks, self._origin, self._view = blocks, origin, view
         self._sections = [b for b in blocks if isinstance(b, Heading) and not b.minor]
-        self._figures, self._tables = count(1), count(1)
-        self._chart_names = {
-            chart.name
-            for block in blocks
-            for chart in (block.charts if isinstance(block, Grid) else [block])
-            if isinstance(chart, Chart)
-        }
+        parts = [part for b in blocks for part in (b.charts if isinstance(b, Grid) else [b])]
+        self._charts = {part.name: part for part in parts if isinstance(part, Chart)}
+        series = "S" if any(chart.numbered for chart in self._charts.values()) else ""
+        self._figures = (f"Figure {series}{number}. " for number in count(1))
+        self._tables = (f"Table {series}{number}. " for number in count(1))
 
     def html(self) -> Iterator[str]:
         """What precedes the first section is the summary, and the contents follow it."""
@@ -111,6 +115,8 @@ class _Body:
         )
         yield '<div class="summary">'
         yield from map(self._block, _in_rows(self._blocks[:first]))
+        yield _text(f"The paper: {paper.CITATION} {paper.INDEPENDENCE}")
+        yield _text(f"Written by h2ma {__version__}. {self._origin}")
         yield f'<nav aria-label="Contents"><b>Contents</b><ol>{contents}</ol></nav></div>'
         yield from map(self._block, _in_rows([*self._blocks[first:], _GLOSSARY]))
         yield markup.glossary()
@@ -129,53 +135,79 @@ class _Body:
                 return self._side_by_side(block.charts)
             case Table():
                 return self._table(block)
-            case Verdict():
-                return markup.card(block.judgement, self._link)
             case Scoreboard():
-                return markup.scoreboard(block)
+                return markup.scoreboard(block, self._link)
             case Robustness():
-                caption = self._table_caption("Each claim under each change", verdicts.ROBUSTNESS)
+                caption = _caption(
+                    f"{next(self._tables)}Each claim under each change", verdicts.ROBUSTNESS
+                )
                 rows = markup.robustness(block, self._link)
                 return f'<div class="table long">{caption}{rows}</div>'
             case Player():
                 return self._player(block)
         return self._side_by_side([block])
 
+    def _number(self, block: Chart | Table) -> str:
+        return (
+            ""
+            if block.numbered
+            else next(self._figures if isinstance(block, Chart) else self._tables)
+        )
+
     def _side_by_side(self, charts: Sequence[Chart]) -> str:
-        figures = "".join(_figure(chart, next(self._figures)) for chart in charts)
+        figures = "".join(_figure(c, self._number(c), exports.stem(c, self._view)) for c in charts)
         return f'<div class="{"pair" if len(charts) == 2 else "single"}">{figures}</div>'
 
-    def _table_caption(self, title: str, caption: str, files: str = "") -> str:
-        name = " ".join(filter(None, [f"Table {next(self._tables)}.", title and f"{title}."]))
-        return f'<p class="caption"><b>{escape(name)}</b> {escape(caption)} {files}</p>'
-
     def _table(self, table: Table) -> str:
+        stem = exports.stem(table, self._view)
         files = _files(
-            _download("CSV", f"{table.name}.csv", "text/csv", tables.to_csv(table.rows)),
-            _download("LaTeX", f"{table.name}.tex", "text/plain", tables.to_latex(table.rows)),
+            _download("CSV", f"{stem}.csv", "text/csv", exports.table_csv(table)),
+            _download("LaTeX", f"{stem}.tex", "text/plain", exports.table_latex(table)),
         )
         kind = "table" if len(table.rows) <= _ROWS_KEPT_TOGETHER else "table long"
-        caption = self._table_caption(table.title, table.caption, files)
-        rows = markup.table(table.rows, table.title or table.name)
-        return f'<div class="{kind}">{caption}{rows}</div>'
+        caption = _caption(self._number(table) + table.title, table.caption, files)
+        rows = "".join(map(markup.table, _in_parts(table)))
+        return f'<div class="{kind} of-{escape(table.name)}">{caption}{rows}</div>'
 
     def _player(self, player: Player) -> str:
-        """Only one frame is printed."""
-        first, number = min(_PRINTED_FRAME, len(player.frames)), next(self._figures)
-        frames = "".join(
-            f'<div class="frame single"{"" if step == first else " hidden"}>'
-            f"{_text(narration, 'finding')}{_figure(chart, number, step == first)}</div>"
-            for step, (narration, chart) in enumerate(player.frames, 1)
+        """Only the frame that it opens on is printed."""
+        _, printed = player.frames[player.shown]
+        number, stem = self._number(printed), exports.stem(printed, self._view)
+        frames = ""
+        for narration, chart in player.frames:
+            hidden, own = ("", stem) if chart is printed else (" hidden", "")
+            content = _text(narration, "finding") + _figure(chart, number, own)
+            frames += f'<div class="frame single"{hidden}>{content}</div>'
+        slider = (
+            f'<input type="range" aria-label="Step" min="1" max="{len(player.frames)}" '
+            f'value="{player.shown + 1}">'
         )
-        slider = f'<input type="range" aria-label="Step" min="1" max="{len(player.frames)}"'
-        controls = f'<div class="controls"><button>Play</button>{slider} value="{first}"></div>'
+        controls = f'<div class="controls"><button>Play</button>{slider}</div>'
         return f'<div class="player">{controls}{frames}</div>'
 
     def _link(self, judgement: Judgement, key: str, choice: Choice | None) -> str:
         page = judgement.claim.page
         kind = "hypervolume-gap" if page == "convergence" else page
-        names = [f"overview-{choice.slug}", choice.slug] if choice else [f"{key}-{kind}", kind]
-        return next((f'href="#{name}"' for name in names if name in self._chart_names), "")
+        names = [paper_figures.chart_name(page, key), f"{key}-{kind}", kind]
+        found = (name for name in ([choice.slug] if choice else names) if name in self._charts)
+        return next((f'href="#{name}"' for name in found), "")
+
+
+def _caption(title: str, text: str, files: str = "", tag: str = "p") -> str:
+    return (
+        f'<{tag} class="caption"><b>{escape(title.strip(". "))}.</b> {escape(text)} {files}</{tag}>'
+    )
+
+
+def _in_parts(table: Table) -> Iterator[Table]:
+    """Paper cannot scroll, so a wide table is split. Only numbers cannot wrap."""
+    widths = []
+    for (name, cells), numeric in zip(table.text.items(), table.numeric, strict=True):
+        longest = max(map(len, [*str(name).split(), *cells, ""]))
+        widths.append(2 + (longest if numeric else min(longest, _WRAPS_FROM)))
+    for columns in column_groups(widths, table.keys, _CHARACTERS_ACROSS):
+        bold = frozenset((row, columns.index(c)) for row, c in table.bold if c in columns)
+        yield replace(table, rows=table.rows.iloc[:, columns], bold=bold)
 
 
 def _in_rows(blocks: Sequence[Block]) -> Iterator[Block]:
@@ -207,21 +239,23 @@ def _files(*links: str) -> str:
     return f'<span class="files">{" · ".join(links)}</span>'
 
 
-def _figure(chart: Chart, number: int, printed: bool = True) -> str:
+def _figure(chart: Chart, number: str, stem: str) -> str:
+    """With a `stem` for its files, it also gets the picture that is printed."""
     chart = replace(chart)  # a copy, so that its drawing is freed once it is written
     figure, identity, picture, files = chart.drawing.figure, "", "", ""
-    if printed:
-        stem = exports.file_stem(chart.source.study, chart.name)
+    if stem:
         svg, pdf = exports.chart_files(chart, "svg", "pdf")
         gc.collect()  # Matplotlib's figures refer to themselves, and would pile up
         identity = f' id="{chart.name}"'
         picture = f'<img alt="{escape(chart.title)}" src="{_address("image/svg+xml", svg)}">'
         svg_link = f'<a download="{stem}.svg">SVG</a>'  # the script points it at the picture
         files = _files(svg_link, _download("PDF", f"{stem}.pdf", "application/pdf", pdf))
-    source = figure.to_json()
+    columns = len(
+        {tuple(a.get("domain", ())) for n, a in figure.layout.items() if n.startswith("xaxis")}
+    )
+    wide = ' class="wide"' if columns > 2 else ""
+    caption = _caption(number + chart.title, chart.legend, files, "figcaption")
     return (
-        f'<figure{identity}><div class="plot" style="height: {figure.height}px"></div>'
-        f'{picture}<script type="application/json">{source}</script><figcaption class="caption">'
-        f"<b>Figure {number}. {escape(chart.title)}.</b> {escape(chart.legend)} {files}"
-        "</figcaption></figure>"
+        f'<figure{identity}{wide}><div class="plot" style="height: {figure.height}px"></div>'
+        f'{picture}<script type="application/json">{figure.to_json()}</script>{caption}</figure>'
     )

@@ -3,61 +3,72 @@
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from h2ma._util.wording import counted, quoted
 from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.content.cautions import corrections
 from h2ma.experiments.provenance import this_platform
 from h2ma.experiments.record import ADDED_COLUMNS, TABLES, Record
-from h2ma.experiments.results import Results, label
+from h2ma.experiments.results import Results
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.scoring import scorer_of
+from h2ma.paper.rounding import is_analytic_rerun
 from h2ma.sharing.consistency import Pair, has_diverged, implausible, witnesses
 from h2ma.storage.record_tables import stored_spec
-from h2ma.wording import counted, listed, quoted
 
-IDENTICAL, CONSISTENT, DIFFERENT = "identical", "statistically consistent", "different"
+IDENTICAL, CONSISTENT = "identical", "statistically consistent"
+PARTLY_CHECKED, DIFFERENT = "partly checked", "different"
+_RUNS_NAMED = 5  # of each series that cannot be rerun
+
+
+class Unchecked(NamedTuple):
+    """Runs of one series that cannot be rerun. `reason` completes "because"."""
+
+    label: str
+    reason: str
+    runs: list[str]
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`total` counts the runs that can be rerun, and `outdated` has the others, which come from an
-    earlier revision. With any of those the outcome is at best `CONSISTENT`."""
+    """`total` counts the runs that can be rerun, and `unchecked` has the others. With any of
+    those the outcome is at best `PARTLY_CHECKED`."""
 
     outcome: str
     rerun: list[RunSpec]
     total: int
-    imported: int
     platform_differences: list[str]
     faults: dict[RunSpec, str]
     corrections: list[str]
-    outdated: list[RunSpec]
+    unchecked: list[Unchecked]
 
     @property
     def summary(self) -> str:
         sentences = [self._of_the_reruns()] if self.rerun else []
-        if self.outdated:
-            names = listed(dict.fromkeys(label(spec.algorithm) for spec in self.outdated))
-            sentences.append(
-                f"An earlier revision computed {counted(len(self.outdated), 'run')} of {names}, "
-                "which cannot be rerun: only the stored points and their scores were checked."
-            )
-        heading = "partly checked" if self.outdated and not self.faults else self.outcome
+        sentences += [
+            f"Could not rerun {counted(len(runs), 'run')} of {name}, because {reason}."
+            for name, reason, runs in self.unchecked
+        ]
         text = " ".join(sentences)
-        return f"{heading}: {text[:1].lower()}{text[1:]}"
+        return f"{self.outcome}: {text[:1].lower()}{text[1:]}"
 
     def _of_the_reruns(self) -> str:
         runs = counted(self.total, "distinct run")
-        if len(self.rerun) < self.total:
+        is_sample = len(self.rerun) < self.total
+        if is_sample:
             runs = f"a random sample of {len(self.rerun):,} of {runs}"
-        elif self.total > 1 and not self.outdated:
+        elif self.total > 1 and not self.unchecked:
             runs = f"all {runs}"
         finding = "every number matches to the last bit"
         if self.faults:
             finding = f"found a mismatch in {counted(len(self.faults), 'run')}"
         elif self.platform_differences:
             finding = "the numbers differ no more than another platform explains"
+        elif is_sample or self.unchecked:
+            finding = "every rerun matches to the last bit"
         return f"Reran {runs} without the cache, and {finding}."
 
     @property
@@ -67,10 +78,10 @@ class Verification:
         lines += [f"Platform: {difference}" for difference in self.platform_differences]
         if len(self.rerun) < self.total:
             lines += [f"Sampled: {spec.title}" for spec in self.rerun]
-        if self.imported:
-            lines.append(
-                f"Not checked: {counted(self.imported, 'run')}, imported and not rerunnable."
-            )
+        for series in self.unchecked:
+            lines += [f"Not rerun: {run}" for run in series.runs[:_RUNS_NAMED]]
+            if more := len(series.runs[_RUNS_NAMED:]):
+                lines.append(f"Not rerun: {counted(more, 'more run')} of {series.label}")
         return lines
 
 
@@ -82,15 +93,31 @@ def distinct_runs(results: Results) -> list[RunSpec]:
     return list(first.values())
 
 
-def _rerunnable(results: Results) -> list[RunSpec]:
-    """A revision that no release had excuses no run from its rerun."""
-    runs = distinct_runs(results)
-    return [spec for spec in runs if results.records[spec].revision not in spec.earlier_revisions]
+def _obstacle(spec: RunSpec, record: Record) -> str | None:
+    """Why it cannot be rerun. A revision that no release had excuses no run."""
+    if record.revision in spec.earlier_revisions:
+        return "the algorithm has been revised since"
+    return f"{spec.library} is not installed" if spec.lacks_library else None
+
+
+def rerunnable(results: Results) -> list[RunSpec]:
+    return [spec for spec in distinct_runs(results) if not _obstacle(spec, results.records[spec])]
+
+
+def _unchecked(results: Results) -> list[Unchecked]:
+    groups: dict[tuple[str, str], list[str]] = {}
+    for spec in distinct_runs(results):
+        if reason := _obstacle(spec, results.records[spec]):
+            groups.setdefault((spec.algorithm_label, reason), []).append(spec.title)
+    for run in results.imported:
+        name = f"{run.label}, {run.name or run.seed}"
+        groups.setdefault((run.label, "imported points cannot be recomputed"), []).append(name)
+    return [Unchecked(*series, runs) for series, runs in groups.items()]
 
 
 def choose(results: Results, sample: int | None = None) -> list[RunSpec]:
     """The runs to compute. The sample is unseeded, so nobody knows which will go unchecked."""
-    runs = _rerunnable(results)
+    runs = rerunnable(results)
     if sample is not None and sample < len(runs):
         runs = [runs[i] for i in sorted(random.sample(range(len(runs)), sample))]
     extra = []
@@ -101,8 +128,7 @@ def choose(results: Results, sample: int | None = None) -> list[RunSpec]:
 
 
 def compare(results: Results, reruns: Mapping[RunSpec, Record]) -> Verification:
-    stored, runs = distinct_runs(results), _rerunnable(results)
-    outdated = sorted(set(stored) - set(runs), key=stored.index)
+    stored, runs = distinct_runs(results), rerunnable(results)
     faults = {s: fault for s in stored if (fault := _self_contradiction(s, results.records[s]))}
     families: dict[RunSpec, list[Pair]] = {}
     for spec in runs:
@@ -116,16 +142,16 @@ def compare(results: Results, reruns: Mapping[RunSpec, Record]) -> Verification:
     differences = dict.fromkeys(
         d for p in unequal for d in _platform_differences(p.spec, p.stored, p.rerun.platform)
     )
-    outcome = CONSISTENT if unequal or outdated else IDENTICAL
+    unchecked = _unchecked(results)
+    if faults:
+        outcome = DIFFERENT
+    elif unchecked:
+        outcome = PARTLY_CHECKED
+    else:
+        outcome = CONSISTENT if unequal else IDENTICAL
+    rerun = [pair.spec for pair in pairs]
     return Verification(
-        DIFFERENT if faults else outcome,
-        [pair.spec for pair in pairs],
-        len(runs),
-        len(results.imported),
-        list(differences),
-        faults,
-        corrections(results),
-        outdated,
+        outcome, rerun, len(runs), list(differences), faults, corrections(results), unchecked
     )
 
 
@@ -148,7 +174,7 @@ def _self_contradiction(spec: RunSpec, record: Record) -> str | None:
 def _platform_differences(spec: RunSpec, stored: Record, rerun: Mapping[str, str]) -> list[str]:
     """Those that can affect this algorithm. Changes to h2ma itself go by revision."""
     others = {entry.library for entry in ALGORITHMS.values()} | {"h2ma"}
-    irrelevant = others - {ALGORITHMS[spec.algorithm].library}
+    irrelevant = others - {spec.library}
     return [
         f"{name} was {stored.platform[name]}, and is {here} here."
         for name, here in rerun.items()
@@ -160,6 +186,8 @@ def _first_difference(pair: Pair) -> str | None:
     stored, rerun = pair.stored, pair.rerun
     if not stored.complete:
         rerun = rerun.trimmed(final_front=stored.has_front(stored.last_checkpoint))
+        if is_analytic_rerun(pair.spec):
+            rerun = rerun.with_first_steps(len(stored.table("steps")))
         trace, added = rerun.table("trace").copy(), np.s_[:, -len(ADDED_COLUMNS) :]
         if trace.shape == stored.table("trace").shape:
             trace[added][np.isnan(stored.table("trace")[added])] = np.nan  # version 1 had none

@@ -4,17 +4,19 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 from typing import Any
 
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma._util.errors import InputError
+from h2ma._util.wording import quoted
+from h2ma.limits import limits
 from h2ma.storage import record_tables
 from h2ma.storage.record_tables import MANIFEST, checksum
 from h2ma.version import __version__
-from h2ma.wording import quoted
 
-FORMAT, FORMAT_VERSION = "h2ma-bundle", 3
+FORMAT, FORMAT_VERSION = "h2ma-bundle", 4
 IMPORTED_FILE = "imported.parquet"
+_TOP = PurePosixPath()
 
 
 def encode(description: Mapping[str, Any], files: Mapping[str, bytes]) -> bytes:
@@ -38,11 +40,13 @@ def decode(content: bytes) -> tuple[dict[str, Any], dict[str, bytes]]:
         # Reading stops at the declared size, so a false declaration gains nothing.
         limits.UNPACKED.check(sum(m.file_size for m in archive.infolist()) / limits.MEGABYTE)
 
+        members = _members(archive)
+
         def member(name: str) -> bytes:
-            if name not in archive.namelist():
+            if name not in members:
                 raise InputError(f"it has no {quoted(name)}.")
-            with archive.open(name) as file:
-                return file.read(archive.getinfo(name).file_size)
+            with archive.open(members[name]) as file:
+                return file.read(members[name].file_size)
 
         manifest = json.loads(member(MANIFEST))
         if manifest.get("format") != FORMAT:
@@ -56,3 +60,13 @@ def decode(content: bytes) -> tuple[dict[str, Any], dict[str, bytes]]:
     record_tables.check_checksums(files, manifest)
     limits.UNPACKED.check(sum(map(record_tables.unpacked_size, files.values())) / limits.MEGABYTE)
     return manifest, files
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    """The files beside the manifest. Unzipping and zipping again puts them all in a folder."""
+    paths = {PurePosixPath(m.filename.replace("\\", "/")): m for m in archive.infolist()}
+    folders = [path.parent for path in paths if path.name == MANIFEST]
+    if len(folders) > 1 and _TOP not in folders:
+        raise InputError(f"it holds {len(folders)} bundles. Zip each by itself.")
+    folder = folders[0] if len(folders) == 1 else _TOP
+    return {path.name: member for path, member in paths.items() if path.parent == folder}

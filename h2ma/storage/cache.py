@@ -9,10 +9,10 @@ from pathlib import Path
 
 import platformdirs
 
-from h2ma.experiments import limits
+from h2ma._util.files import PARTIAL_SUFFIX, write_atomically
 from h2ma.experiments.record import Record
 from h2ma.experiments.run_spec import RunSpec
-from h2ma.files import PARTIAL_SUFFIX, write_atomically
+from h2ma.limits import limits
 from h2ma.storage import record_file
 
 _ENTRY = re.compile(r"[0-9a-f]{64}\.npz")

@@ -11,13 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from h2ma.arrays import Array
-from h2ma.errors import InputError
-from h2ma.experiments import limits
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
+from h2ma._util.wording import quoted
 from h2ma.experiments.record import TABLES, WHOLE_COLUMNS, Record, columns
 from h2ma.experiments.run_spec import RunSpec
+from h2ma.limits import limits
 from h2ma.storage import migration
-from h2ma.wording import quoted
+from h2ma.testbed.registry import PROBLEMS
 
 MANIFEST = "manifest.json"
 RUNS_FILE = "runs.parquet"
@@ -38,10 +39,15 @@ def check_checksums(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> 
             raise InputError(f"{quoted(name)} fails its checksum, so it was edited or damaged.")
 
 
+def in_order(records: Mapping[RunSpec, Record]) -> list[tuple[RunSpec, Record]]:
+    """The distinct runs, as the `run` column numbers them."""
+    distinct = {stored_spec(spec, record): record for spec, record in records.items()}
+    return sorted(distinct.items(), key=lambda item: (repr(item[0].any_seed), item[0].seed or 0))
+
+
 def pack(records: Mapping[RunSpec, Record]) -> tuple[dict[str, bytes], dict[str, Any]]:
     """The files, and the manifest's entries that describe them."""
-    distinct = {stored_spec(spec, record): record for spec, record in records.items()}
-    ordered = sorted(distinct.items(), key=lambda item: (repr(item[0].any_seed), item[0].seed or 0))
+    ordered = in_order(records)
     platforms: list[Mapping[str, str]] = []
     rows = []
     for run, (spec, record) in enumerate(ordered):
@@ -54,9 +60,12 @@ def pack(records: Mapping[RunSpec, Record]) -> tuple[dict[str, bytes], dict[str,
     runs = pa.Table.from_pylist(rows)
     seeds = runs["seed"].cast(pa.int64())
     files = {RUNS_FILE: _parquet(runs.set_column(runs.column_names.index("seed"), "seed", seeds))}
-    objectives = ordered[0][1].objectives
+    objectives = max(record.objectives for _, record in ordered)
     for name in TABLES:
-        blocks = [record.table(name) for _, record in ordered]
+        blocks = [
+            with_objectives(record.table(name), name, record.objectives, objectives)
+            for _, record in ordered
+        ]
         files[f"{name}.parquet"] = pack_blocks(blocks, columns(name, objectives))
     return files, {"objectives": objectives, "platforms": [dict(p) for p in platforms]}
 
@@ -75,9 +84,11 @@ def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunS
     platforms = [{str(k): str(v) for k, v in p.items()} for p in manifest["platforms"]]
     records = {}
     for row, spec in zip(runs, _specs(runs), strict=True):
+        own = PROBLEMS[spec.problem].objectives
+        tables = {name: rows for name in blocks if len(rows := blocks[name][row["run"]])}
         records[spec] = Record(
-            {name: rows for name in blocks if len(rows := blocks[name][row["run"]])},
-            objectives,
+            {name: with_objectives(rows, name, objectives, own) for name, rows in tables.items()},
+            own,
             spec.seed is not None,
             bool(row["complete"]),
             str(row["revision"]),
@@ -86,6 +97,17 @@ def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunS
         if version == 1:
             records[spec] = migration.from_version_1(spec, records[spec])
     return records
+
+
+def with_objectives(rows: Array, table: str, has: int, wanted: int) -> Array:
+    """Problems share a file's columns, so those that a problem lacks are NaN there."""
+    if has == wanted:
+        return rows
+    values, unknown = (
+        dict(zip(columns(table, has), rows.T, strict=True)),
+        np.full(len(rows), np.nan),
+    )
+    return np.column_stack([values.get(name, unknown) for name in columns(table, wanted)])
 
 
 def _specs(runs: Sequence[dict[str, Any]]) -> Iterator[RunSpec]:

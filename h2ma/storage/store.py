@@ -4,11 +4,11 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterable
 
+from h2ma._util.errors import H2MAError
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.errors import H2MAError
-from h2ma.experiments import limits
 from h2ma.experiments.record import Record
 from h2ma.experiments.run_spec import RunSpec
+from h2ma.limits import limits
 from h2ma.storage import shipped
 from h2ma.storage.cache import DiskCache
 from h2ma.storage.record_tables import stored_spec

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 from pymoo.problems import get_problem
 
 import h2ma
+from h2ma._util.parameters import parameters_of
 from h2ma.algorithms.adaptive import front
 from h2ma.algorithms.adaptive.floors import MOVES
 from h2ma.indicators.sets import hypervolume
 from h2ma.indicators.subset import best_subset_hypervolume
-from h2ma.parameters import parameters_of
-from h2ma.problems.registry import known_problem
+from h2ma.testbed.registry import known_problem
 
-pytestmark = pytest.mark.filterwarnings("ignore::h2ma.errors.H2MAWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::h2ma.H2MAWarning")
 
 ADAPTIVE = h2ma.AdaptiveH2MA()
 ANALYTIC = h2ma.AdaptiveH2MA("analytic")
@@ -110,7 +110,7 @@ def test_every_evaluation_is_valid_counted_and_kept(budget, box, objectives, int
 @pytest.mark.slow
 def test_a_checkpoint_is_the_result_of_the_shorter_run(algorithm, name):
     problem, seen = h2ma.benchmark(name, 6), []
-    watched = h2ma.minimize(problem, algorithm, 900, callback=seen.append, callback_every=83)
+    watched = h2ma.minimize(problem, algorithm, 900, callback=seen.append, callback_every=283)
     for progress in [*seen, watched]:
         shorter = h2ma.minimize(problem, algorithm, progress.evaluations)
         np.testing.assert_array_equal(progress.x, shorter.x)

@@ -27,6 +27,7 @@ def test_the_best_setting_is_chosen_by_its_mean():
 
 def test_cocos_precision_on_two_spheres_is_the_gap_to_their_known_front():
     """Normalised, their front is sqrt(f1) + sqrt(f2) = 1, whose hypervolume is 5/6."""
+    pytest.importorskip("cocoex")
     problem = coco.problem(1, 2, 4)
     result = h2ma.minimize(problem, h2ma.H2MA(solutions=12))
     ideal = result.f.min(axis=0)

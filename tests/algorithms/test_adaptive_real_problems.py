@@ -5,7 +5,7 @@ import pytest
 
 import h2ma
 
-pytestmark = pytest.mark.filterwarnings("ignore::h2ma.errors.H2MAWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::h2ma.H2MAWarning")
 
 ADAPTIVE = h2ma.AdaptiveH2MA()
 

@@ -10,8 +10,8 @@ from h2ma.algorithms.hybrid import scipy_solver
 from h2ma.algorithms.hybrid.hill_climbing import HillClimbing
 from h2ma.algorithms.hybrid.regions import Point, RegionQueue
 from h2ma.algorithms.minimize import Run
-from h2ma.problems.counter import Counter
-from h2ma.problems.registry import PAPER_PROBLEMS, known_problem
+from h2ma.problem.counter import Counter
+from h2ma.testbed.registry import PAPER_PROBLEMS, known_problem
 
 
 def solve(name, dimension=30, budget=20_000, seed=0, **parameters):
@@ -175,6 +175,19 @@ def test_stepping_scipys_routine_evaluates_what_its_minimize_does(name, gradient
     monkeypatch.setattr(scipy_solver, "_KNOWN_RELEASES", ())
     monkeypatch.delattr(scipy_solver, "_step_through")  # and this one must
     np.testing.assert_array_equal(stepped, evaluated())
+
+
+def test_a_scipy_with_64_bit_integers_is_not_stepped(monkeypatch):
+    monkeypatch.setattr(scipy.linalg.lapack, "HAS_ILP64", True)
+    monkeypatch.delattr(scipy_solver, "_step_through")
+    points = []
+
+    def bowl(x):
+        points.append(x.copy())
+        return x @ x, 2 * x
+
+    scipy_solver.solve(bowl, np.full(2, 2.0), np.ones(2), np.full(2, 3.0), 1e-9, 1e-5)
+    assert points[-1].tolist() == [1, 1]
 
 
 def test_the_installed_scipy_is_one_whose_routine_is_stepped():

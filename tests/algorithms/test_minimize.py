@@ -11,7 +11,7 @@ from pymoo.problems import get_problem
 import h2ma
 from tests.support import BASELINES, EVERY_ALGORITHM, needs_pygmo
 
-pytestmark = pytest.mark.filterwarnings("ignore::h2ma.errors.H2MAWarning")  # see test_warnings
+pytestmark = pytest.mark.filterwarnings("ignore::h2ma.H2MAWarning")  # see test_warnings
 
 WHOLE = 4 - 1 / 6  # the hypervolume of `bowls` from (2, 2)
 
@@ -303,3 +303,19 @@ def test_pygmo_problems_are_accepted_or_refused_clearly():
     np.testing.assert_allclose(line.x, np.column_stack([np.linspace(0, 1, 9), np.zeros(9)]))
     with pytest.raises(h2ma.InputError, match="1 equality constraint;"):
         h2ma.minimize(pygmo.problem(pygmo.hock_schittkowski_71()))
+
+
+@pytest.mark.parametrize("algorithm", [*EVERY_ALGORITHM, h2ma.AdaptiveH2MA()])
+def test_with_every_variable_fixed_the_one_point_is_evaluated_once(algorithm):
+    result = h2ma.minimize(h2ma.Problem(lambda x: 2 * x, [1, 3], [1, 3], [4, 7]), algorithm)
+    assert (result.x.tolist(), result.f.tolist()) == ([[1, 3]], [[2, 6]])
+    assert (result.evaluations, result.hypervolume) == (1, 2)
+    with pytest.warns(h2ma.H2MAWarning, match="no solution"):
+        assert h2ma.minimize(h2ma.Problem(lambda x: None, [1], [1]), algorithm).evaluations == 1
+
+
+def test_a_result_says_when_its_hypervolume_is_not_comparable():
+    problem = h2ma.Problem(lambda x: [x[0], 1 - x[0]], [0], [1])
+    derived, given = (h2ma.minimize(problem, budget=50, reference=r) for r in (None, [2, 2]))
+    assert derived.reference_is_derived and "h2ma.compare" in repr(derived)
+    assert not given.reference_is_derived and f"hypervolume={given.hypervolume}," in repr(given)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import h2ma
-from h2ma.errors import H2MAWarning
+from h2ma._util.errors import H2MAWarning
 from tests.support import EVERY_ALGORITHM
 
-pytestmark = pytest.mark.filterwarnings("error::h2ma.errors.H2MAWarning")
+pytestmark = pytest.mark.filterwarnings("error::h2ma._util.errors.H2MAWarning")
 
 ZDT1 = h2ma.zdt(1)
 WHOLE = 21 + 2 / 3
@@ -158,3 +158,14 @@ def test_the_range_margin_does_not_depend_on_the_units(name):
     np.testing.assert_array_equal(one, other)
     with pytest.raises(h2ma.InputError, match="margin must be fixed or range"):
         h2ma.SMSEMOA(margin=2)
+
+
+@pytest.mark.parametrize("algorithm", [h2ma.H2MA(), h2ma.SPEA2(), h2ma.AdaptiveH2MA()])
+@pytest.mark.parametrize(("size", "word"), [(1e300, "large"), (1e-300, "small")])
+@pytest.mark.parametrize("is_given", [True, False])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # NumPy's own, about the same overflow
+def test_a_hypervolume_that_no_float_can_hold(algorithm, size, word, is_given):
+    reference = [2 * size] * 2 if is_given else None
+    problem = h2ma.Problem(lambda x: [size * x[0], size * (1 - x[0])], [0], [1], reference)
+    with pytest.warns(h2ma.H2MAWarning, match=f"hypervolume is too {word} for a float"):
+        h2ma.minimize(problem, algorithm, 100)

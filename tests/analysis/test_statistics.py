@@ -17,7 +17,7 @@ from tests.support import SMALL, computed, made_up_traces
 def test_percentiles_of_a_worked_case():
     traces = made_up_traces(spea2=[[9, 1], [9, 2], [9, 3], [9, 4], [9, 10]])
     assert percentile_table(traces, "hypervolume_gap").iloc[1].tolist() == [
-        "spea2",
+        "SPEA2",
         4000,
         1,
         2,
@@ -52,6 +52,13 @@ def test_the_mann_whitney_test_is_scipys_for_small_samples_too(n, m, shift, with
         assert statistics.mann_whitney(*pair) == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_friedmans_test_is_scipys_with_ties_too(seed):
+    medians = np.random.default_rng(seed).integers(0, 4, (6, 3 + seed))
+    expected = stats.friedmanchisquare(*medians.T).pvalue
+    assert statistics.friedman(stats.rankdata(medians, axis=1)) == pytest.approx(expected)
+
+
 @given(values.filter(lambda v: (v != 4).any()))
 def test_the_sign_test_is_scipys_binomial_test(theirs):
     name, p = statistics.rank_test(Sample(np.array([4.0]), True), Sample(theirs, False))
@@ -59,25 +66,16 @@ def test_the_sign_test_is_scipys_binomial_test(theirs):
     assert (name, p) == ("Sign test", pytest.approx(expected))
 
 
-def test_copies_of_one_run_are_one_observation():
-    traces = made_up_traces(h2ma=[[1]] * 5, spea2=[[2], [3], [4], [5], [6]])
-    assert statistics.comparison_table(traces, "h2ma")["Test"].tolist() == ["Mann-Whitney"]
-    traces["deterministic"] = traces["algorithm"] == "h2ma"
-    row = statistics.comparison_table(traces, "h2ma").iloc[0]
-    assert (row["Test"], row["p"]) == ("Sign test", 2 / 32)
-    assert statistics.summary_table(traces)["Distinct runs"].tolist() == [1, 5]
+@pytest.mark.parametrize("size", [6, 7, 11, 21, 100])
+def test_the_medians_interval_is_the_narrowest_that_covers_95_percent(size):
+    low, high = statistics.median_interval(np.arange(1.0, size + 1))
+    assert low + high == size + 1
+    missed, missed_by_a_narrower = 2 * stats.binom.cdf([low - 1, low], size, 0.5)
+    assert missed <= 0.05 < missed_by_a_narrower
 
 
-def test_a_shorter_run_is_compared_at_its_own_end():
-    traces = made_up_traces(h2ma=[[5 + i, 0] for i in range(6)], spea2=[[i / 2] for i in range(6)])
-    row = statistics.comparison_table(traces, "h2ma").iloc[0]
-    assert (row["At evaluations"], row["Finding"]) == (2000, "H2MA is worse")
-
-
-def test_the_bootstrap_interval_agrees_with_scipys():
-    sample = np.random.default_rng(0).normal(size=100)
-    expected = stats.bootstrap([sample], np.median, method="percentile", rng=0).confidence_interval
-    assert statistics.median_interval(sample) == pytest.approx(expected, abs=0.03)
+def test_under_six_runs_the_median_has_no_interval():
+    assert np.isnan(statistics.median_interval(np.arange(5.0))).all()
 
 
 def test_evaluations_to_a_target():
@@ -107,30 +105,6 @@ def test_gradient_ratios_and_a_level_that_is_never_reached():
         np.column_stack([*levels, levels.ratio]),
         [[1, 30, 1, 30], [2, 90, 9, 10], [3, np.inf, 50, np.nan]],
     )
-
-
-@pytest.mark.parametrize(
-    ("exact", "rivals", "needed"),
-    [(True, 1, 6), (True, 4, 8), (False, 1, 4), (False, 4, 5)],
-)
-def test_too_few_runs_are_named_with_the_number_that_is_enough(exact, rivals, needed):
-    """The least p is 2 / 2^n for the sign test and 2 / C(2n, n) for Mann-Whitney's, times the
-    number of rivals."""
-
-    def findings(runs):
-        others = {f"rival {k}": [[0.27 + i / 100] for i in range(runs)] for k in range(rivals)}
-        traces = made_up_traces(h2ma=[[4e-4 + i / 1e6] for i in range(runs)], **others)
-        traces["deterministic"] = exact & (traces["algorithm"] == "h2ma")
-        return set(statistics.comparison_table(traces, "h2ma")["Finding"])
-
-    assert findings(needed - 1) == {f"too few runs: the test needs {needed}"}
-    assert findings(needed) == {"H2MA is better"}
-
-
-def test_enough_runs_that_overlap_are_no_clear_difference():
-    traces = made_up_traces(spea2=[[k] for k in range(9)], sms1=[[k + 0.5] for k in range(9)])
-    row = statistics.comparison_table(traces, "sms1").iloc[0]
-    assert (row["SMS1 against"], row["Finding"]) == ("SPEA2", "no significant difference")
 
 
 def test_the_share_of_triples_on_a_worked_case():

@@ -1,13 +1,10 @@
 import io
 import json
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
 
 from h2ma.storage import shipped
-from tests.support import needs_pygmo, without_pygmo
 
 TINY = "--dimension 4 --budget 300 --runs 2"
 
@@ -24,6 +21,7 @@ def test_run_writes_one_row_a_run_and_checkpoint(h2ma_cli):
     assert "3 computed" in err
 
 
+@pytest.mark.usefixtures("quick_printing")
 def test_a_bundle_becomes_a_report(h2ma_cli, tmp_path):
     out = h2ma_cli(
         "run --algorithms h2ma --sweep solutions --values 3,6", TINY, "--bundle", tmp_path / "b.zip"
@@ -85,33 +83,19 @@ def test_claims_come_from_the_shipped_data_without_computing(h2ma_cli):
     for entry in entries:
         for sentence in f"{entry['finding']} {entry['caveat']}".split(". "):
             assert sentence[1:].translate(str.maketrans("−“”", '-""')) in text
-        assert entry["depends_on_reading"] == bool(entry["literal"]) == (entry["id"] in (3, 4, 7))
+        assert entry["depends_on_reading"] == bool(entry["literal"]) == (entry["id"] in (4, 7))
         assert len(entry["robustness"]) == 10
 
 
-@needs_pygmo
 @pytest.mark.slow
 def test_reproduce_writes_data_and_resumes(h2ma_cli, tmp_path):
-    status, out, _ = h2ma_cli("reproduce", TINY, "--out", tmp_path / "data")
+    least = "--dimension 3 --budget 100 --runs 1"
+    status, out, _ = h2ma_cli("reproduce", least, "--out", tmp_path / "data")
     assert (status, out.count("Verdict:")) == (0, 7)
     first = {path.name: path.read_bytes() for path in (tmp_path / "data").iterdir()}
     assert len(shipped.read(tmp_path / "data")) > 100
-    assert " 0 computed" in h2ma_cli("reproduce", TINY, "--out", tmp_path / "data")[2]
+    assert " 0 computed" in h2ma_cli("reproduce", least, "--out", tmp_path / "data")[2]
     assert first == {path.name: path.read_bytes() for path in (tmp_path / "data").iterdir()}
-
-
-@pytest.mark.slow
-def test_without_pygmo_only_a_new_nsga2_run_fails(tmp_path, monkeypatch):
-    def run(flags):
-        command = [sys.executable, "-m", "h2ma", "run", *flags.split()]
-        return subprocess.run(command, capture_output=True, text=True)
-
-    monkeypatch.setenv("PYTHONPATH", without_pygmo(tmp_path))
-    assert "NSGA-II" in run("--runs 3").stdout
-    assert run(f"--algorithms h2ma,sms1 {TINY}").returncode == 0
-    refused = run(TINY)
-    assert (refused.returncode, "Traceback" in refused.stderr) == (1, False)
-    assert "conda install" in refused.stderr
 
 
 @pytest.mark.parametrize("study", ["--study gradients", "--study fairness", "--sweep population"])

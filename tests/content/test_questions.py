@@ -7,7 +7,7 @@ import pytest
 import h2ma
 from h2ma.analysis.sweeps import sweep_points
 from h2ma.content import questions
-from h2ma.problems.registry import known_problem
+from h2ma.testbed.registry import known_problem
 from tests.support import made_up_traces
 
 BY_SWEEP = {question.sweep: question for question in questions.QUESTIONS}
@@ -21,41 +21,30 @@ def answer(sweep, gaps):
         )
         for count, (value, gap) in enumerate(gaps.items(), 1)
     )
-    return BY_SWEEP[sweep].answer(sweep_points(traces, {value: value for value in gaps}))
+    return BY_SWEEP[sweep].answer(sweep_points(traces, {v: v for v in gaps}, "H2MA"), sweep)
 
 
 @pytest.mark.parametrize("question", questions.QUESTIONS, ids=BY_SWEEP)
 def test_a_question_is_recognised_at_its_own_settings_only(question):
-    assert questions.asked(question.study().with_settings(runs=2, seed=7)) is question
-    assert questions.asked(question.study().with_settings(population=20)) is None
+    assert questions.asked(question.study(runs=2, seed=7)) is question
+    assert questions.asked(question.study(population=20)) is None
 
 
 @pytest.mark.parametrize(
-    ("sweep", "gaps", "opening"),
+    ("sweep", "gaps", "part"),
     [
-        ("solutions", {"10": 4, "20": 2, "30": 0.5}, "20 are too few, and 30 are enough."),
-        ("solutions", {"10": 4, "20": 2}, "No number is enough"),
-        ("solutions", {"10": 0.5, "20": 0.1}, "It ends first with every number"),
-        ("dimension", {"10": 0.1, "99": 0.5}, "Yes: with 99 variables"),
-        ("dimension", {"10": 0.1, "99": 4}, "No: with 99 variables"),
-        ("start", {"centre": 0.01, "0.6": 0.5, "0.7": 0.01}, "Only by luck. From a start of 0.6"),
-        ("start", {"centre": 0.01, "0.6": 0.5}, "No. From a start of 0.6"),
-        ("start", {"centre": 0.01, "0.6": 0.01}, "Yes."),
-        ("mutation-probability", {"0.1": 2, "0.2": 3}, "No. H2MA ends behind"),
-        ("mutation-probability", {"0.1": 2, "0.2": 0.3}, "Yes. H2MA ends first at 0.2,"),
-        (
-            "noise",
-            {"0": 0.1, "1": 2, "2": 0.1},
-            "It still ends first at a standard deviation of 0,",
-        ),
-        ("noise", {"0": 2, "1": 2}, "It does not end first even without noise."),
-        ("fd-step", {"1e-8": 9, "1e-3": 2, "1e-1": 5}, "A step of 1e-3 is best."),
-        ("budget", {"10": 2, "20": 2}, "Not with our variant"),
-        ("budget", {"10": 0.5, "20": 2}, "At budgets of 10,"),
+        ("solutions", {"10": 4, "20": 2, "30": 0.5}, "is 30, but not 10 or 20."),
+        ("solutions", {"10": 4, "20": 2}, "ends first at no value"),
+        ("solutions", {"10": 0.5, "20": 0.1}, "ends first at every value"),
+        ("noise", {"0": 0.1, "1": 1, "2": 0.1}, "is 0 or 2, but not 1."),
+        ("start", {"centre": 0.01, "0.6": 0.5, "0.7": 0.01}, "is centre or 0.7, but not 0.6."),
+        ("start", {"centre": 0.01, "0.6": 0.01}, "reaches the front at every value"),
+        ("fd-step", {"1e-8": 9, "1e-3": 2, "1e-1": 5}, "is 1e-3, and worst when it is 1e-8."),
+        ("fd-step", {"1e-8": 2, "1e-3": 2}, "makes no difference"),
     ],
 )
-def test_the_answer_follows_the_numbers(sweep, gaps, opening):
-    assert answer(sweep, gaps).startswith(opening)
+def test_the_answer_follows_the_numbers(sweep, gaps, part):
+    assert part in answer(sweep, gaps)
 
 
 @pytest.mark.slow

@@ -9,11 +9,12 @@ def tables(app):
 
     def cells(tag, row):
         return [
-            unescape(cell) for cell in re.findall(f"<{tag}(?: [^>]*)?>(.*?)</{tag}>", row, re.S)
+            unescape(re.sub("</?b>", "", cell))
+            for cell in re.findall(f"<{tag}(?: [^>]*)?>(.*?)</{tag}>", row, re.S)
         ]
 
     bodies = [e.proto.body for e in app.get("html") if '<div class="data-table"' in e.proto.body]
-    rows = [re.findall("<tr>(.*?)</tr>", body, re.S) for body in bodies]
+    rows = [re.findall("<tr>(.*?)</tr>", body.split("</table>")[0], re.S) for body in bodies]
     return [
         pd.DataFrame([cells("td", r) for r in rs[1:]], columns=cells("th", rs[0])) for rs in rows
     ]

@@ -1,17 +1,17 @@
 import numpy as np
 
-from h2ma.caching import Memo
+from h2ma._util.caching import Memo
 from h2ma.content.blocks import Chart
 from h2ma.dashboard.sizes import sizes
 from h2ma.experiments.record import Record
 from h2ma.experiments.results import Results
-from h2ma.experiments.study import Study
-from tests.support import SMALL
+from h2ma.paper.studies import preset
+from tests.support import SMALL, specs_of
 
 
 def results_of(megabytes):
     record = Record({"fronts": np.zeros(megabytes * 125_000)}, objectives=2)
-    return Results(Study("comparison", SMALL), {SMALL.run_specs[0]: record})
+    return Results(preset("comparison", SMALL), {specs_of(SMALL)[0]: record})
 
 
 def kept(memo, keys):

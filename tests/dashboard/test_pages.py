@@ -6,13 +6,11 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from h2ma.dashboard import display, jobs, relevance, running, share, state
+from h2ma.dashboard import display, gathering, jobs, share, state
 from h2ma.dashboard.routes import ROUTES
 from h2ma.experiments.spec import PAPER
-from h2ma.experiments.study import SWEEPABLE
-from h2ma.parameters import flag
 from tests.dashboard.support import tables
-from tests.support import ROOT, SMALL, computed, wait_until
+from tests.support import ROOT, wait_until
 
 pytestmark = pytest.mark.slow
 TINY = "dimension=4&budget=300&runs=2&algorithms=h2ma,spea2"
@@ -23,6 +21,7 @@ def _one_server(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("H2MA_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("H2MA_DEBUG", "1")
+        st.cache_resource.clear()  # an earlier module may have left its server
         jobs.board()
         yield
     st.cache_resource.clear()
@@ -51,7 +50,14 @@ def labels(app):
 
 
 def settled(app):
-    wait_until(lambda: not app.run().get("progress"))
+    """Waits on the jobs themselves, since running the page again and again would starve them."""
+
+    def done():
+        if any(shared.active for shared in app.session_state["watched"].following):
+            return False
+        return not app.get("progress") or not app.run().get("progress")
+
+    wait_until(done)
     assert not app.exception
     return app
 
@@ -77,66 +83,98 @@ def test_at_the_papers_settings_every_page_shows_at_once(page):
     app = visit(page)
     assert (list(app.error), "Run" in labels(app)) == ([], False)
     assert bool(charts(app)) == (page not in ("method", "your_results", "bundle"))
-    assert {"v", "problem"} <= set(app.query_params)
+    assert not app.query_params, "writing it would add a history entry"
 
 
 def test_the_home_page_explains_each_verdict_and_has_the_robustness_table():
     shown = html(visit("verdicts"))
-    assert "3 hold, 1 holds in part and 3 depend on the reading" in shown
-    for label in ("Verdict", "We measured", "If the set-up changes", "The paper says"):
+    assert shown.count('<details class="claim">') == 7
+    assert "2 claims depend on the reading</span><small>because of steps that we added" in shown
+    for label in ("Our criterion", "We measured", "If the set-up changes", "The paper says"):
         assert shown.count(f">{label}</dt>") == 7
     for part in ("unrefined anchors", "not affected", "(Section IV)", "start=random"):
         assert part in shown
-    assert shown.count("SMS1 drops") == 1
+
+
+def test_method_has_the_one_glossary_and_a_chart_has_its_terms_as_a_tooltip():
+    app = visit("convergence")
+    assert ("SMS1 drops" in html(app), "SMS1 drops" in html(visit("method"))) == (False, True)
+    assert "SMS1 drops" in app.header[0].help
 
 
 def test_the_home_page_leads_to_the_map_and_each_cell_to_its_runs():
-    assert "Beyond the paper." in html(visit("verdicts"))
+    assert "Where it is fragile" in html(visit("verdicts"))
     assert "landscape=moved-kink" in html(visit("fairness"))
     assert "With analytic gradients" in said(visit("fairness", "map=analytic").info)
 
 
-def test_a_change_on_the_home_page_opens_that_comparison_and_marks_it():
-    app = visit("verdicts", "budget=5000")  # the page, and so the sidebar, has the paper's budget
-    assert app.number_input(key="budget").value == 20_000
-    assert "Not the paper" not in html(app)
-    app.number_input(key="runs").set_value(2).run()
+def test_a_change_on_the_home_page_keeps_all_five_problems_and_the_other_settings():
+    app = visit("verdicts", "budget=200&dimension=4")
+    assert (app.number_input(key="budget").value, "Not the paper" in html(app)) == (200, False)
+    settled(app.number_input(key="runs").set_value(2).run())
     assert app.title[0].value == "Convergence"
-    assert (app.query_params["runs"], "budget" in app.query_params) == ("2", False)
+    assert [app.query_params[name] for name in ("problem", "budget", "runs")] == ["all", "200", "2"]
+    assert tables(app)[0]["Problem"].tolist()[:5] == ["ZDT1", "ZDT2", "ZDT3", "ZDT4", "ZDT6"]
     assert "Not the paper" in html(app)
 
 
-def test_a_refused_change_on_the_home_page_stays_to_be_corrected():
+def test_a_refused_change_on_the_home_page_leaves_the_verdicts():
     app = visit("verdicts").number_input(key="dimension").set_value(5000).run()
     assert "H2MA_MAX_DIMENSION" in said(app.error)
-    assert app.number_input(key="dimension").value == 5000
+    assert (app.number_input(key="dimension").value, len(charts(app))) == (5000, 1)
 
 
-@pytest.mark.parametrize(("page", "runs"), [("fairness", 21), ("gradients", 11)])
-def test_the_sidebar_shows_the_runs_that_a_page_uses(page, runs):
-    app = visit(page)
-    assert app.number_input(key="runs").value == runs
-    assert "runs" not in app.query_params, "other pages keep their 100"
+@pytest.mark.parametrize("page", ROUTES)
+def test_no_page_rewrites_or_locks_a_setting(page, monkeypatch):
+    monkeypatch.setenv("H2MA_AUTO_SECONDS", "0")
+    app = visit(page, "problem=dtlz2&dimension=5&runs=40&algorithms=sms1&gradient=analytic")
+    sidebar = app.sidebar
+    widgets = [*sidebar.selectbox, *sidebar.number_input, *sidebar.radio, *sidebar.multiselect]
+    assert [w.value for w in widgets] == ["dtlz2", 5, 20_000, 40, 0, "analytic", ["sms1"]]
+    assert not any(widget.disabled for widget in widgets)
 
 
-def test_the_sidebar_shows_an_opened_bundles_settings():
-    app = visit("bundle")
-    app.session_state[relevance.OPENED_BUNDLE] = "identity", "small.zip", computed(SMALL)
-    assert app.run().number_input(key="dimension").value == SMALL.dimension
-    assert app.number_input(key="dimension").disabled
+def test_pinning_keeps_the_current_series_beside_the_next_change():
+    app = press(finished(visit("convergence", TINY)), "Pin these")
+    assert list(tables(app)[0])[1:] == ["H2MA", "SPEA2"]
+    finished(app.radio(key="gradient").set_value("analytic").run())
+    assert list(tables(app)[0])[1:] == ["H2MA, analytic", "H2MA, numeric", "SPEA2"]
+    assert "includes a Jacobian" in said(app.caption)
+    assert tables(visit("convergence", urlsplit(app.code[0].value).query))[0].equals(tables(app)[0])
+    (pinned,) = (box for box in app.multiselect if box.label == "Pinned")
+    assert list(tables(pinned.unselect("h2ma").run())[0])[1:] == ["H2MA", "SPEA2"]
+
+
+def test_any_list_of_problems_can_be_chosen():
+    app = visit("convergence").selectbox(key="problem").set_value("several").run()
+    app.multiselect(key="problems").select("zdt3").run()
+    assert app.query_params["problem"] == "zdt1,zdt3"
+    assert tables(app)[0]["Problem"].tolist()[:2] == ["ZDT1", "ZDT3"]
+    assert (
+        app.multiselect(key="problems").set_value([]).run().query_params["problem"] == "zdt1,zdt3"
+    )
+
+
+def test_a_cancelled_job_does_not_start_again_after_a_reload(monkeypatch):
+    monkeypatch.setenv("H2MA_AUTO_SECONDS", "100000")
+    query = "dimension=901&budget=900000&runs=4&algorithms=sms1"
+    press(visit("convergence", query), "Cancel")
+    reloaded = visit("convergence", query)
+    assert (list(reloaded.get("progress")), "Run" in labels(reloaded)) == ([], True)
+    assert "Cancelled" in said(reloaded.caption)
 
 
 def test_a_change_runs_by_itself():
     app = settled(visit("convergence", TINY).number_input(key="seed").set_value(41).run())
-    assert (len(charts(app)), "Run" in labels(app)) == (4, False)
-    assert tables(app)[0]["Distinct runs"].tolist() == ["1", "2"]
-    assert "computed once" in said(app.caption)
+    assert (len(charts(app)), "Run" in labels(app)) == (2, False)
+    assert tables(app)[1]["Distinct runs"].tolist() == ["1", "2"]
+    assert "one run stands for every seed" in said(app.caption)
 
 
 def test_only_the_first_seeds_start_by_themselves_and_the_page_says_so():
     app = settled(visit("convergence", "dimension=3&budget=200&runs=1000&algorithms=spea2"))
     assert "Showing **10 of 1,000 runs**" in said(app.caption)
-    assert said(app.info).startswith("From 10 of 1,000 runs")
+    assert "10 of 1,000 runs so far" in said(app.info)
     assert "runs=10" in app.code[0].value.split("&")
     assert "Run" in labels(app)
 
@@ -147,7 +185,7 @@ def test_a_host_can_turn_it_off_and_the_last_chart_stays_as_outdated(monkeypatch
     before = charts(app)[0].proto.spec
     app.number_input(key="dimension").set_value(3).run()
     assert (charts(app)[0].proto.spec, list(app.get("progress"))) == (before, [])
-    assert "Outdated] Shown below: ZDT1 · n = 30" in said(app.caption)
+    assert "Outdated" in said(app.caption) and "ZDT1 · n = 30" in said(app.caption)
     assert charts(press(app, "Run"))[0].proto.spec != before
     assert "Outdated" not in said(app.caption)
 
@@ -164,13 +202,13 @@ def test_a_further_change_drops_the_automatic_work(monkeypatch):
 
 def test_an_interrupted_click_is_carried_out_by_the_next_run(monkeypatch):
     monkeypatch.setenv("H2MA_AUTO_SECONDS", "0")
-    app, supply = visit("convergence", f"{TINY}&seed=555"), running.supply
+    app, supply = visit("convergence", f"{TINY}&seed=555"), gathering.supply
 
     def interrupt(*_):
-        monkeypatch.setattr(running, "supply", supply)
+        monkeypatch.setattr(gathering, "supply", supply)
         st.rerun()
 
-    monkeypatch.setattr(running, "supply", interrupt)
+    monkeypatch.setattr(gathering, "supply", interrupt)
     assert charts(press(app, "Run"))
 
 
@@ -184,8 +222,8 @@ def test_a_released_link_keeps_its_mutation_index():
         "&distance=p_distance&target=auto"
     )
     old, new = (visit("convergence", q) for q in (released, "problem=zdt2&algorithms=sms1"))
-    assert float(tables(old)[0]["Gap"][0]) > 0.5
-    assert float(tables(new)[0]["Gap"][0]) < 0.01
+    assert float(tables(old)[1]["Median"][0]) > 0.5
+    assert float(tables(new)[1]["Median"][0]) < 0.01
     assert "Showing all 100 runs" in said(old.caption)
     assert "mutation-eta=50" in old.code[0].value
 
@@ -194,20 +232,6 @@ def test_a_link_keeps_its_meaning_when_a_default_changes(monkeypatch):
     monkeypatch.setattr(state, "PAPER", PAPER.changed(seed=5))
     seeds = [visit("method", q).number_input(key="seed").value for q in ("v=2", "problem=zdt1")]
     assert seeds == [0, 5]
-
-
-@pytest.mark.parametrize(
-    ("page", "disabled", "enabled", "reason"),
-    [
-        ("gradients", "population", "budget", "runs H2MA alone"),
-        ("how_it_works", "runs", "seed", "follows one run"),
-    ],
-)
-def test_a_control_that_does_nothing_here_is_disabled(page, disabled, enabled, reason):
-    app = unfold(visit(page))
-    assert app.number_input(key=disabled).disabled
-    assert not app.number_input(key=enabled).disabled
-    assert reason in said(app.sidebar.caption)
 
 
 def test_an_indicator_that_cannot_be_drawn_is_not_selected():
@@ -271,14 +295,11 @@ def test_a_problem_without_landscapes_drops_them():
     assert "landscape" not in app.query_params
 
 
-def test_a_binary_problem_disables_what_does_not_apply():
+def test_a_binary_problem_says_what_does_not_apply():
     app = visit("convergence", "gradient=analytic")
     unfold(app)
     app.selectbox(key="problem").set_value("zdt5").run()
-    assert (app.radio(key="gradient").disabled, app.text_input(key="fd_step").disabled) == (
-        True,
-        True,
-    )
+    assert app.radio(key="gradient").value == "numeric"
     assert app.number_input(key="dimension").value == 11
     assert "ZDT5 is binary" in said(app.sidebar.caption)
 
@@ -300,24 +321,23 @@ def test_fronts_that_are_not_shipped_are_recomputed_on_demand():
 
 
 def test_claims_on_the_visitors_own_settings():
-    app = finished(visit("verdicts", f"{TINY}&judge=mine"))
+    app = finished(visit("verdicts", "dimension=4&budget=200&runs=1&algorithms=spea2&judge=mine"))
     assert "against SPEA2 only" in html(app)
     assert "n = 4" in said(app.caption)
 
 
-@pytest.mark.parametrize("name", SWEEPABLE)
-def test_every_parameter_can_be_swept(name):
-    values = "&values=100;200" if name == "budget" else ""
-    app = visit("what_if", f"{TINY}&sweep={flag(name)}{values}")
-    finished(app)
+@pytest.mark.parametrize("name", ["reference", "refine-anchors", "budget&values=100;200"])
+def test_a_sweep_in_a_link_is_drawn_with_its_warning(name):
+    app = finished(visit("what_if", f"{TINY}&sweep={name}"))
     assert charts(app) and not app.error
     assert ("different reference points" in said(app.warning)) == (name == "reference")
 
 
 def test_stepping_through_to_the_stochastic_switch():
-    app = press(visit("how_it_works"), "Next")
-    assert "Anchor 2" in said(app.info)
-    assert "turns stochastic" in said(press(app, "See it turn stochastic").info)
+    app = visit("how_it_works")
+    assert "largest open region" in said(app.info)
+    assert "Minimising f2" in said(press(app, "Previous").info)
+    assert "stochastic search" in said(press(app, "See it turn stochastic").info)
 
 
 def test_the_verify_button():
@@ -332,21 +352,19 @@ def test_users_text_is_not_markdown():
     )
 
 
-def test_a_job_runs_if_streamlits_internals_move(monkeypatch):
-    monkeypatch.delattr("streamlit.runtime.scriptrunner.get_script_run_ctx")
-    app = visit("convergence", f"{TINY}&seed=123")
-    assert charts(finished(app))
-
-
 def test_our_variant_is_one_more_algorithm_to_tick_with_its_seeds_shipped():
     app = visit("convergence", "problem=zdt3")
     assert "adaptive" not in app.multiselect(key="algorithms").value
     app.multiselect(key="algorithms").select("adaptive").run()
     assert "Showing **21 of 100 runs**" in said(app.caption)
-    assert "Adaptive H2MA (ours) leads at" in said(app.info)
+    assert "Adaptive H2MA (ours) ends first of 6" in said(app.info)
+    app.session_state["visit"].set_options(target=1.0)  # which opens the fold
+    app.run()
     assert "Where the evaluations went: Adaptive H2MA (ours)" in said(app.header)
 
 
-def test_can_h2ma_do_better():
-    app = press(visit("what_if"), "Can H2MA do better?")
-    assert said(app.info).startswith("Can H2MA do better? Yes.")
+def test_can_h2ma_do_better(monkeypatch):
+    monkeypatch.setattr("h2ma.content.questions._RUNS", 1)
+    app = settled(visit("what_if").selectbox(key="question").set_value("Can H2MA do better?").run())
+    assert said(app.info).startswith("Adaptive H2MA (ours) ends first at every value")
+    assert app.selectbox(key="question").value == "Can H2MA do better?"

@@ -6,9 +6,9 @@ import sys
 import pytest
 import streamlit as st
 
+from h2ma._util.errors import H2MAError
 from h2ma.content import verdicts
 from h2ma.dashboard import home, jobs
-from h2ma.errors import H2MAError
 from h2ma.storage import shipped
 from tests.dashboard.test_pages import visit
 from tests.support import ROOT
@@ -36,7 +36,7 @@ def _new_server():
 @pytest.mark.usefixtures("_new_server")
 def test_the_first_visitor_gets_the_verdicts_that_were_built_ahead(monkeypatch):
     judged, judge = [], verdicts.home
-    monkeypatch.setattr(verdicts, "home", lambda results: judged.append(1) or judge(results))
+    monkeypatch.setattr(verdicts, "home", lambda *given: judged.append(1) or judge(*given))
     home.build_ahead()
     assert len(judged) == 1
     assert visit("verdicts").get("plotly_chart")

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 import h2ma
-from h2ma.experiments.compute import compute, solutions_at
+from h2ma.experiments.compute import compute
 from h2ma.experiments.spec import Experiment
 from h2ma.storage.store import Store
-from tests.support import needs_pygmo
+from tests.support import needs_pygmo, specs_of
 
 NOISY = Experiment().changed(dimension=4, budget=600, population=20, landscape="moved", noise=0.02)
 NAMES = ["h2ma", pytest.param("nsga2", marks=needs_pygmo), "spea2", "sms1", "adaptive"]
@@ -44,18 +44,18 @@ def test_every_score_uses_the_true_values(name):
 
 def test_a_noisy_run_never_answers_for_another_seed():
     experiment = NOISY.changed(algorithms="h2ma", noise=1e-14, budget=100, runs=2)
-    first, store = experiment.run_specs[0], Store(use_shipped=False)
+    first, store = specs_of(experiment)[0], Store(use_shipped=False)
     assert not compute(first._replace(noise=0.0)).stochastic
     store.add(first, compute(first))
-    assert list(store.find(experiment.run_specs)) == [first]
+    assert list(store.find(specs_of(experiment))) == [first]
 
 
 @pytest.mark.parametrize("noise", [0, 0.02])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_rerun_gives_the_variables_behind_a_stored_front(name, noise):
     spec = NOISY.changed(noise=noise).run_spec(name, 1)
-    record = compute(spec)
-    for evaluations in (5, 250, 600):
-        x, f = solutions_at(spec, evaluations)
-        np.testing.assert_array_equal(f, record.front(evaluations)[0])
+    stored, rerun = compute(spec), compute(spec, variables_at=(5, 250, 600))
+    assert (list(stored.variables), list(rerun.variables)) == ([], [5, 250, 600])
+    for evaluations, x in rerun.variables.items():
+        f = stored.front(evaluations)[0]
         np.testing.assert_array_equal(spec.benchmark().problem.evaluate(x).reshape(-1, 2), f)

@@ -17,7 +17,7 @@ def scorer(problem):
 
 
 def test_h2mas_stray_after_the_last_piece_of_zdt3_is_counted():
-    record = compute(Experiment("zdt3").changed(budget=2000).run_spec("h2ma", 0))
+    record = compute(Experiment(("zdt3",)).changed(budget=2000).run_spec("h2ma", 0))
     f = record.front(2000)[0]
     assert f[scorer("zdt3").dominated(f)].tolist() == [pytest.approx([1, 0], abs=1e-6)]
     assert record.column("trace", "dominated")[-1] == 1

@@ -9,14 +9,18 @@ from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import PAPER, PARAMETERS, Experiment
-from h2ma.experiments.study import SWEEPABLE, Study, sweep_study
+from h2ma.experiments.sweep import SWEEPABLE, sweep_study
+from h2ma.paper.studies import preset
+from tests.support import specs_of
 
 
 @pytest.mark.parametrize(
     ("name", "text", "value"),
     [
-        ("problem", " ZDT-3 ", "zdt3"),
-        ("problem", "Shifted ZDT4", "zdt4-shifted"),
+        ("problem", " ZDT-3 ", ("zdt3",)),
+        ("problem", "ALL", ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6")),
+        ("problem", "zdt3, zdt1,zdt3", ("zdt1", "zdt3")),
+        ("problem", "Shifted ZDT4", ("zdt4-shifted",)),
         ("algorithms", "NSGA-II, h2ma", ("h2ma", "nsga2")),
         *[("budget", text, 20_000) for text in ("20,000", "20 000", "20_000", "2e4", "20k")],
         ("gradient", "Analytical", "analytic"),
@@ -49,6 +53,12 @@ def test_spellings(name, text, value):
         ({"reference": "1,2,3"}, "needs 2 values"),
         ({"reference": "0.1,0.1"}, "outside its box"),
         ({"problem": "zdt5", "gradient": "analytic"}, "binary"),
+        ({"problem": "all", "reference": "3,12"}, "needs a single problem"),
+        ({"pin": "nsga2:gradient=analytic"}, "NSGA-II has no parameter 'gradient'"),
+        ({"pin": "nsga2:population"}, "needs a value"),
+        ({"pin": "nsga2:population=4000"}, "H2MA_MAX_POPULATION"),
+        ({"pin": [f"spea2:population={n}" for n in range(10, 18)]}, "H2MA_MAX_SERIES"),
+        ({"problem": "zdt5", "pin": "h2ma:gradient=analytic"}, "binary"),
         ({"seed": 2**32 - 1}, "no room"),
     ],
 )
@@ -62,7 +72,7 @@ def test_a_host_can_move_a_limit(monkeypatch):
     assert Experiment().with_input({"runs": 2000}).runs == 2000
     monkeypatch.setenv("H2MA_MAX_WORK", "1000")
     with pytest.raises(InputError, match=r"total work .* 30,000,000, over the limit of 1,000"):
-        Study("comparison", Experiment()).check_limits()
+        preset("comparison", Experiment()).check_limits()
 
 
 @given(
@@ -73,7 +83,7 @@ def test_a_host_can_move_a_limit(monkeypatch):
 def test_settings_survive_text_and_json(changes):
     experiment = Experiment().changed(**changes)
     assert PAPER.with_input(experiment.settings()) == experiment
-    for spec in experiment.run_specs[:5]:
+    for spec in specs_of(experiment)[:5]:
         assert RunSpec.from_json(spec.to_json()).key == spec.key
 
 
@@ -83,7 +93,8 @@ def keys(experiment):
 
 @pytest.mark.parametrize("name", SWEEPABLE)
 def test_each_setting_changes_the_keys_of_the_algorithms_that_use_it(name):
-    first, second = (keys(part.experiment) for part in sweep_study(Experiment(), name).parts[:2])
+    values = sweep_study(Experiment(), name).values[:2]
+    first, second = (keys(Experiment().changed(**{name: value})) for value in values)
     users = {a for a, entry in ALGORITHMS.items() if name in entry.parameters} or set(ALGORITHMS)
     assert {algorithm for algorithm in first if first[algorithm] != second[algorithm]} == users
 
@@ -133,4 +144,4 @@ def test_our_variant_is_off_by_default_and_no_part_of_the_claims():
     assert PAPER.algorithms == PAPER.changed(algorithms="all").algorithms == five
     six = PAPER.changed(algorithms=(*five, "Adaptive H2MA"))
     assert six.algorithms[-1] == "adaptive"
-    assert Study("claims", six).run_specs == Study("claims", PAPER).run_specs
+    assert preset("claims", six).run_specs == preset("claims", PAPER).run_specs

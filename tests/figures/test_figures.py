@@ -1,4 +1,3 @@
-import base64
 import json
 import re
 from xml.etree import ElementTree
@@ -6,17 +5,20 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from h2ma.algorithms.registry import ALGORITHMS
 from h2ma.analysis import walkthrough
 from h2ma.analysis.percentiles import percentile_table
+from h2ma.experiments.cell import Cell
 from h2ma.experiments.compute import compute
+from h2ma.experiments.study import comparison_cells
 from h2ma.figures import style
 from h2ma.figures.convergence import percentile_chart
 from h2ma.figures.fronts import MOST_DRAWN, ShownFront, fronts_chart
 from h2ma.figures.log_scale import LogScale
 from h2ma.figures.printing import export
 from h2ma.figures.walkthrough import gained_outline, spending_chart, step_chart
-from h2ma.problems.registry import known_problem
-from tests.support import SMALL, in_plotly, made_up_traces
+from h2ma.testbed.registry import known_problem
+from tests.support import SMALL, in_plotly, label_of, made_up_traces
 
 
 def to_svg(figure):
@@ -25,7 +27,15 @@ def to_svg(figure):
 
 def chart_of(**gaps):
     table = percentile_table(made_up_traces(**gaps), "p_distance")
-    return percentile_chart(table, "p_distance", "(2, 11)")
+    return percentile_chart(table, "p_distance", "(2, 11)", looks_of(*gaps))
+
+
+def looks_of(*algorithms):
+    task = SMALL.run_spec("h2ma", None)
+    specs = {
+        name: task._replace(algorithm=name if name in ALGORITHMS else "") for name in algorithms
+    }
+    return style.looks(Cell(spec, range(1), label_of(name)) for name, spec in specs.items())
 
 
 def test_exact_zeros_get_a_marked_row():
@@ -42,41 +52,22 @@ def test_an_algorithm_is_one_legend_entry_and_keeps_its_colour():
     both = in_plotly(chart_of(h2ma=[[1, 1]], sms1=[[2, 2]]).figure)
     alone = in_plotly(chart_of(sms1=[[2, 2]]).figure)
     assert sorted(trace.legendgroup for trace in both.data) == ["H2MA"] * 3 + ["SMS1"] * 3
-    assert [trace.name for trace in both.data if trace.showlegend is not False] == ["H2MA", "SMS1"]
-    assert both.data[-1].line.color == alone.data[-1].line.color != both.data[-2].line.color
+    assert [trace.name for trace in both.data if trace.showlegend is not False] == ["SMS1", "H2MA"]
+    assert both.data[-2].line.color == alone.data[-1].line.color != both.data[-1].line.color
 
 
 def test_large_fronts_are_thinned_with_their_ends_and_a_note():
     f = np.linspace([0, 1], [1, 0], 5000)
-    chart = fronts_chart({"h2ma": ShownFront("seed 0", f, f[:, 0])}, [f[:9]])
+    chart = fronts_chart({"H2MA": ShownFront("seed 0", f, f[:, 0])}, [f[:9]], looks_of("h2ma"))
     drawn = in_plotly(chart.figure).data[1].x
     assert (len(drawn), drawn[0], drawn[-1]) == (MOST_DRAWN, 0, 1)
-    assert "5,000" in chart.notes[0]
+    assert "At most 1,500" in chart.notes[0]
 
 
-def decoded(value):
-    if isinstance(value, dict) and "bdata" in value:
-        numbers = np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"])
-        return numbers.astype(float).tobytes(), value.get("shape")
-    if isinstance(value, dict):
-        return {name: decoded(part) for name, part in value.items()}
-    return [decoded(part) for part in value] if isinstance(value, list) else value
-
-
-@pytest.mark.parametrize(
-    "trace",
-    [
-        {"x": np.arange(3), "y": np.array([0.1, np.nan, np.inf]), "name": "</script>"},
-        {"x": [np.nan, np.float64(2)], "y": np.array([]), "text": np.array(["a", "b"])},
-        {"x": np.arange(6.0)[::2], "customdata": np.arange(6.0).reshape(2, 3).T},
-        {"type": "heatmap", "z": np.array([[-100, 0, 3], [7, 8, 100]], np.int8)},
-    ],
-)
-def test_a_figure_is_encoded_as_plotly_would(trace):
-    figure = style.figure([trace], xaxis={"range": np.array([0, 2.5]), "tick0": np.float64(3)})
-    ours, theirs = figure.to_json(), in_plotly(figure).to_json()
-    assert decoded(json.loads(ours)) == decoded(json.loads(theirs))
-    assert "<" not in ours
+def test_a_figures_json_cannot_end_its_script_element():
+    source = style.figure([{"x": np.arange(3), "name": "</script><!--"}]).to_json()
+    assert "<" not in source
+    assert json.loads(source)["data"][0]["name"] == "</script><!--"
 
 
 def test_the_tests_put_every_figure_through_plotly():
@@ -115,6 +106,11 @@ def test_the_step_through_shows_what_the_run_did(problem):
         assert b"</svg>" in to_svg(chart.figure)
 
 
+def test_a_footnote_is_printed():
+    (svg,) = export(chart_of(h2ma=[[1, 0.1]]).figure, "svg", footnote="It was made at n = 10.")
+    assert b"It was made at n = 10." in svg
+
+
 def test_a_pdf_is_one_column_wide_with_real_text():
     (pdf,) = export(chart_of(h2ma=[[1, 0.1]]).figure, "pdf")
     assert re.search(rb"/MediaBox \[ 0 0 252 ", pdf)
@@ -125,15 +121,22 @@ def test_problems_do_not_take_the_algorithms_colours():
     assert not set(style.OTHER_COLOURS) & set(style.COLOURS)
 
 
-def test_a_covered_curve_is_wider_and_named_on_screen_and_in_print():
-    chart = chart_of(h2ma=[[1, 0.001]], sms1=[[2, 0.1]], sms2=[[2, 0.101]])
-    widths = {trace.name: trace.line.width for trace in in_plotly(chart.figure).data if trace.name}
-    assert widths["SMS1"] > 2 * widths["SMS2"] == 2 * widths["H2MA"]
-    assert "SMS1 is drawn wider" in chart.notes[0]
-    printed = re.findall(r"stroke: (#\w+); stroke-width: ([\d.]+)", to_svg(chart.figure).decode())
-    under, over = (look.colour.lower() for look in style.looks(["sms1", "sms2"]).values())
-    assert float(dict(printed)[under]) > 2 * float(dict(printed)[over])
-    assert not chart_of(sms1=[[2, 2, 2, 0.1]], sms2=[[2, 2, 2, 1]]).notes
+def test_curves_that_coincide_differ_in_their_dashes_and_not_in_width():
+    chart = chart_of(sms1=[[2, 0.1]], sms2=[[2, 0.101]])
+    under, over = (trace.line for trace in in_plotly(chart.figure).data if trace.name)
+    assert (under.width, under.dash, over.dash) == (over.width, "solid", "dot")
+
+
+def test_a_pin_keeps_its_algorithms_colour_with_another_dash():
+    pinned = SMALL.changed(algorithms="h2ma", pin="h2ma:gradient=analytic;h2ma:start=random")
+    looks = style.looks(comparison_cells(pinned)).values()
+    assert (len({look.colour for look in looks}), len({look.dash for look in looks})) == (1, 3)
+
+
+def test_the_hypervolume_axis_fits_the_later_checkpoints():
+    table = percentile_table(made_up_traces(h2ma=[[100, 9, 2, 1, 0]]), "hypervolume")
+    figure = percentile_chart(table, "hypervolume", "", looks_of("h2ma")).figure
+    assert in_plotly(figure).layout.yaxis.range == pytest.approx((98, 100), abs=0.2)
 
 
 @pytest.mark.parametrize("values", [[1e-4, 10], [3e-7, 2], [2e-6, 9e-6], [0.004, 0.4], [5, 3e6]])

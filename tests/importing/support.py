@@ -26,7 +26,7 @@ def scored(content, name="results.csv", align=False, experiment=TWO_VARIABLES, *
     given = choices.pop("choices", None)
     choices["columns"] = tuple(choices.get("columns", {}).items())
     points = read_points(read_tables(files), experiment, given or Choices(**choices))
-    return score_files(points, experiment, align=align)
+    return score_files(points, align=align)
 
 
 def final(run):
@@ -40,5 +40,5 @@ def volumes(content, **options):
 def by_algorithm(content, **options):
     found = {}
     for run in scored(content, **options).runs:
-        found.setdefault(run.algorithm.removesuffix(" (imported)"), []).append(final(run))
+        found.setdefault(run.label.removesuffix(" (imported)"), []).append(final(run))
     return found

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import h2ma
 from h2ma import InputError
-from h2ma.experiments.results import Results, label
+from h2ma.experiments.results import Results
 from h2ma.experiments.spec import Experiment
 from h2ma.sharing import bundle
 from tests.importing.support import (
@@ -311,9 +311,8 @@ def test_iohprofiler_algorithms_stay_apart():
 def test_iohprofiler_files_that_lost_their_folders():
     loose = [(path.rpartition("/")[2], content) for path, content in IOH.items()]
     assert by_algorithm(loose[:2]) == {"alpha": [OF_A]}
-    assert by_algorithm(loose[1::2]) == {"Algorithm 1": [OF_A], "Algorithm 2": [OF_B]}
-    with pytest.raises(InputError, match="cannot be paired"):
-        scored(loose)
+    with pytest.raises(InputError, match="Several files are called 'IOHprofiler_f0_DIM2"):
+        scored(loose[1::2])
     with pytest.raises(InputError, match="which is missing"):
         scored(loose[:1])
 
@@ -339,9 +338,9 @@ def results():
 @pytest.mark.slow
 def test_our_bundle_scores_as_it_was_run(results):
     runs = scored(bundle.write(results), experiment=SMALL).runs
-    for algorithm, originals in results.runs.items():
-        name = label(algorithm).removesuffix(" (imported)") + " (imported)"
-        copies = [run for run in runs if run.algorithm == name]
+    for label, originals in results.runs.items():
+        name = label.removesuffix(" (imported)") + " (imported)"
+        copies = [run for run in runs if run.label == name]
         for original, copy in zip(originals, copies, strict=True):
             for indicator in ("evaluations", "hypervolume", "p_distance"):
                 ours, theirs = (run.record.column("trace", indicator) for run in (copy, original))
@@ -361,9 +360,9 @@ def test_fronts_that_a_bundle_lacks_are_never_scored_as_empty(results):
         elif (spec.algorithm, spec.seed) == ("spea2", 1):
             records[spec] = record.trimmed()
     imported = scored(bundle.write(Results(results.study, records)), experiment=SMALL)
-    spea2 = [run for run in imported.runs if not run.algorithm.startswith("H2MA")]
+    spea2 = [run for run in imported.runs if not run.label.startswith("H2MA")]
     assert [(run.name, len(run.record.table("trace"))) for run in spea2] == [("1", 1), ("2", 1)]
-    assert [final(run) for run in spea2] == [final(run) for run in results.runs["spea2"][1:]]
+    assert [final(run) for run in spea2] == [final(run) for run in results.runs["SPEA2"][1:]]
     said = " ".join(spea2[0].warnings)
     assert all(w in said for w in ("left out SMS1", "left out 1 run of SPEA2", "is not scored at"))
 

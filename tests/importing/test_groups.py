@@ -180,7 +180,10 @@ def test_rounded_numbers_that_are_equal_by_chance_make_no_groups():
 
 
 def test_labels_agree_across_files():
-    files = [(f"{n}.csv", "algorithm,f1,f2\n" + lines(A, n + ",{},{}")) for n in ("Ab", "aB")]
+    files = [
+        (f"run{i}.csv", "algorithm,f1,f2\n" + lines(A, name + ",{},{}"))
+        for i, name in enumerate(["Ab", "aB"])
+    ]
     assert by_algorithm(files) == {"Ab": [OF_A, OF_A]}
 
 
@@ -317,8 +320,8 @@ def test_the_terminal_takes_the_dimension_from_the_file_unless_told(tmp_path, h2
 def test_warnings_go_with_the_runs_that_they_concern_and_hold_no_path():
     content = "algorithm,f1,f2\n/home/ada/x/good,0.5,0.5\nC:\\Users\\Ada L\\bad,0.1,0.1\n"
     good, bad = scored(content, name="/home/ada/results/mine.csv").runs
-    assert (good.algorithm, good.warnings) == ("good (imported)", ())
-    assert bad.algorithm == "bad (imported)"
+    assert (good.label, good.warnings) == ("good (imported)", ())
+    assert bad.label == "bad (imported)"
     assert bad.warnings[0].startswith("mine.csv: it has 1 point beyond the true front")
-    three = scored("f1,f2,x1,x2,x3\n0.5,1,0.5,0,0\n").runs[0]
+    three = scored("f1,f2,x1,x2,x3\n0.5,1,0.5,0,0\n", dimension=2).runs[0]
     assert "3 variables, but is compared at n = 2" in three.warnings[0]

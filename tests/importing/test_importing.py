@@ -61,6 +61,7 @@ def test_a_file_as_people_save_it(content):
         (CLEAN.replace("2,0.5", ",0.5"), "line 4: the run is empty"),
         ("1\t2\n#DIV/0!\t2\n3\t4\n", "line 2: column 'column 1' is '#DIV/0!'"),
         ("f1,f2\n#N/A,2\n3,4\n", "line 2: column 'f1' is '#N/A'"),
+        ("[[NaN, 2], [3, 4]]", "row 1: column 'column 1' is 'NaN'"),
         ("f1,f2,f3\n1,2,3\n", "it has 3 objectives"),
         ("run,f1\n1,2\n", "it has 1 objective"),
         ("\n1 2 3\n4 5 6\n", "it has 3 objectives"),

@@ -10,10 +10,9 @@ import pytest
 
 import h2ma
 from h2ma import InputError
-from h2ma.analysis.statistics import comparison_table
-from h2ma.content import cautions, convergence, exports
+from h2ma.content import cautions, convergence, exports, results_table
 from h2ma.experiments.spec import Experiment
-from h2ma.importing.choices import Unclear
+from h2ma.importing.choices import Choices, Unclear
 from h2ma.sharing import bundle, report
 from tests.importing.support import OF_A, OF_B, A, B, by_algorithm, final, lines, scored, volumes
 from tests.importing.test_formats import MOEA_HEADERS, ioh_folder, written, zipped
@@ -66,12 +65,11 @@ def test_file_names_tell_algorithms_apart(pattern, names):
         assert by_algorithm(content) == {names[0]: [OF_A], names[1]: [OF_B]}
 
 
-def test_loose_files_with_arbitrary_names_are_runs_until_the_user_says_otherwise():
+def test_files_with_arbitrary_names_stay_apart_until_the_user_says_otherwise():
     files = [("monday.csv", lines(A)), ("friday.csv", lines(B))]
-    assert by_algorithm(files) == {"Yours": [OF_A, OF_B]}
-    assert "--files algorithms" in scored(files).warnings[0]
-    assert by_algorithm(files, files="algorithms") == {"monday": [OF_A], "friday": [OF_B]}
-    assert not scored([("zdt1_n100_1.csv", lines(A)), ("zdt1_n100_2.csv", lines(B))]).warnings
+    assert by_algorithm(files) == {"monday": [OF_A], "friday": [OF_B]}
+    assert by_algorithm(files, files="runs") == {"Yours": [OF_A, OF_B]}
+    assert by_algorithm(files, choices=Choices(name="Mine")) == {"Mine": [OF_A, OF_B]}
     assert "another problem" in scored(lines(A), name="zdt2.csv").warnings[0]
 
 
@@ -269,11 +267,13 @@ def test_a_log_of_minimize_scores_as_the_evaluations_that_succeeded(cut, tmp_pat
 
     problem = h2ma.Problem(objectives, [0, 0], [1, 1], [2, 11])
     h2ma.minimize(problem, h2ma.H2MA(), budget=150, log=tmp_path / "run.csv")
+    seen.clear()  # with a log, a point that is asked for twice is called once
+    h2ma.minimize(problem, h2ma.H2MA(), budget=150)
     content = (tmp_path / "run.csv").read_bytes()
     f = np.array(seen[:-1] if cut else seen)
     (run,) = scored(content[: len(content) - cut]).runs
     assert final(run) == moocore.hypervolume(f[np.isfinite(f[:, 0])], ref=(2, 11))
-    assert run.algorithm == "H2MA (imported)"
+    assert run.label == "H2MA (imported)"
     assert run.record.last_checkpoint == len(f) and not cautions.caveats(run.warnings)
 
 
@@ -299,7 +299,7 @@ def test_the_manuals_lines_for_pymoo_write_a_file_that_scores(tmp_path, monkeypa
     exec(manual.partition("```py\n")[2].partition("```")[0], {"pandas": pd, "result": result})
     (run,) = scored((tmp_path / "run1.csv").read_bytes(), align=True).runs
     assert final(run) == moocore.hypervolume(result.F, ref=(2, 11))
-    assert (run.algorithm, run.record.last_checkpoint, run.warnings) == (
+    assert (run.label, run.record.last_checkpoint, run.warnings) == (
         "NSGA-II (imported)",
         50,
         (),
@@ -318,6 +318,7 @@ def test_the_terminal_marks_caveats_and_takes_the_evaluations(tmp_path, h2ma_cli
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_printing")
 def test_caveats_and_empty_runs_reach_every_table_and_survive_a_bundle():
     header = MOEA_HEADERS[0].replace("Variables = 2", f"Variables = {SMALL.dimension}")
     files = [
@@ -333,18 +334,20 @@ def test_caveats_and_empty_runs_reach_every_table_and_survive_a_bundle():
         assert caveats == [["assumed budget"], ["assumed budget"], ["lower bound"]]
     with pytest.raises(InputError, match="for landscape paper"):
         scored(bundle.write(results), experiment=SMALL.changed(landscape="moved"))
-    for table in convergence.tables(reopened):
-        assert {"assumed budget", "lower bound"} < set(table.rows["Caveat"])
+    table, details = results_table.tables(reopened)
     chart = convergence.band_chart(reopened, "hypervolume", "chart")
-    files = exports.checkpoints_csv(reopened), report.render(reopened)
-    for text in (exports.caption(chart), *(content.decode() for content in files)):
+    files = exports.checkpoints_csv(reopened), exports.table_csv(table), report.render(reopened)
+    said = exports.caption(chart), table.caption, " ".join(details.rows["Warning"])
+    for text in (*said, *(content.decode() for content in files)):
         assert "Assumed budget" in text and "Lower bound" in text
 
 
 @pytest.mark.slow
 def test_a_final_set_is_tested_at_the_evaluations_that_it_spent():
     runs = scored(lines(A), experiment=SMALL, align=True, evaluations=SMALL.budget // 2).runs
-    tests = comparison_table(computed(SMALL, runs).traces, "h2ma")
-    assert tests["At evaluations"].tolist()[-1] == SMALL.budget // 2
+    results = computed(SMALL, runs)
+    for at, is_tested in [("end", False), (SMALL.budget // 2, True)]:
+        row = results_table.computed(results, at=at).rows.iloc[-1]
+        assert (row["evaluations"], row["equal_cost"]) == (SMALL.budget // 2, is_tested)
     assert not runs[0].warnings
     assert scored(lines(A), experiment=Experiment(), align=True).runs[0].warnings

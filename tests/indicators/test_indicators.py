@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from h2ma.indicators.archive import make_archive
 from h2ma.indicators.sets import hypervolume, igd_plus, non_dominated
 from h2ma.indicators.subset import best_subset_hypervolume
-from h2ma.problems.registry import known_problem
+from h2ma.testbed.registry import known_problem
 from tests.support import central_differences
 
 
@@ -80,3 +80,17 @@ def test_the_two_objective_short_cuts_agree_with_moocore(rows, digits):
     reference = np.array([1.0, 1.2])
     assert hypervolume(f, reference) == pytest.approx(moocore.hypervolume(f, ref=reference), 1e-14)
     assert igd_plus(f, front) == pytest.approx(moocore.igd_plus(f, ref=front), 1e-14)
+
+
+@pytest.mark.parametrize("objectives", [3, 4])
+@pytest.mark.parametrize("is_sorted", [False, True])
+def test_a_large_archive_agrees_with_moocore(objectives, is_sorted):
+    rng, reference = np.random.default_rng(objectives), np.full(objectives, 0.9)
+    points = (rng.dirichlet(np.ones(objectives), 600) * rng.uniform(1, 1.2, (600, 1))).round(2)
+    points = np.unique(points, axis=0) if is_sorted else points
+    archive, total = make_archive(reference), 0.0
+    for point in points.tolist():
+        total += archive.increment(point)
+        archive.add(point)
+    assert total == pytest.approx(moocore.hypervolume(points, ref=reference), rel=1e-12)
+    assert len(archive) == moocore.is_nondominated(points).sum()

@@ -1,12 +1,13 @@
 import pytest
 
-from h2ma.errors import InputError
-from h2ma.experiments import limits, quotas
+from h2ma._util.errors import InputError
 from h2ma.experiments.compute import compute
 from h2ma.experiments.spec import PAPER
-from h2ma.experiments.study import Study
+from h2ma.limits import limits, quotas
+from h2ma.paper.studies import preset
 from h2ma.running import memory
 from h2ma.running.local import default_workers
+from tests.support import specs_of
 
 V1, V2 = "memory/{}memory.limit_in_bytes", "{}memory.max"
 
@@ -57,10 +58,10 @@ def test_a_small_host_lowers_the_defaults_and_keeps_what_was_set(monkeypatch):
 
 def test_a_small_host_runs_a_comparison_and_refuses_what_cannot_fit(monkeypatch):
     monkeypatch.setenv("H2MA_MEMORY_MB", "690")
-    memory.check_fits(Study("comparison", PAPER.changed(dimension=100)).run_specs)
+    memory.check_fits(preset("comparison", PAPER.changed(dimension=100)).run_specs)
     for large in ({"gradient": "analytic", "budget": 10**6}, {"runs": 1000, "population": 500}):
         with pytest.raises(InputError, match="140 MB to spare"):
-            memory.check_fits(PAPER.changed(**large).run_specs)
+            memory.check_fits(specs_of(PAPER.changed(**large)))
 
 
 @pytest.mark.slow

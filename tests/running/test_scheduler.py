@@ -3,21 +3,21 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
 import pytest
 
+from h2ma._util.errors import H2MAError
 from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.errors import H2MAError
 from h2ma.experiments.compute import compute
 from h2ma.running.executor import WorkerLost
 from h2ma.running.local import LocalExecutor
 from h2ma.running.scheduler import Scheduler
 from h2ma.running.worker import answer
 from h2ma.storage.store import Store
-from tests.support import HAS_PYGMO, SMALL, is_gone, same_tables, wait_until
+from tests.support import HAS_PYGMO, SMALL, is_gone, same_tables, specs_of, wait_until
 
 BASELINE = SMALL.changed(algorithms="spea2")
 LARGE = BASELINE.changed(dimension=1000, budget=1_000_000)
@@ -57,7 +57,7 @@ def scheduler():
 
 def finished(experiment, workers=2, order=1):
     with closing(Scheduler(LocalExecutor(workers), Store(use_shipped=False))) as real:
-        job = real.submit(experiment.run_specs[::order])
+        job = real.submit(specs_of(experiment)[::order])
         assert job.finished.wait(300)
     assert not job.errors
     return job
@@ -68,7 +68,7 @@ def finished(experiment, workers=2, order=1):
 def test_results_do_not_depend_on_workers_or_order(workers, order):
     experiment = SMALL.changed(problem="zdt6")
     records = finished(experiment, workers, order).records
-    assert all(same_tables(records[spec], compute(spec)) for spec in experiment.run_specs)
+    assert all(same_tables(records[spec], compute(spec)) for spec in specs_of(experiment))
 
 
 @pytest.mark.slow
@@ -80,16 +80,16 @@ def test_only_new_work_is_computed():
 
 
 def test_visitors_share_one_computation(scheduler):
-    jobs = [scheduler.submit(SMALL.changed(runs=runs).run_specs) for runs in (3, 2)]
+    jobs = [scheduler.submit(specs_of(SMALL.changed(runs=runs))) for runs in (3, 2)]
     scheduler.executor.finish(*jobs)
     assert len(scheduler.executor.started) == 1 + 6
     assert [job.done for job in jobs] == [9, 6]
 
 
 def test_a_small_job_finishes_while_a_large_one_holds_every_slot(scheduler):
-    large = scheduler.submit(LARGE.changed(runs=100).run_specs)
+    large = scheduler.submit(specs_of(LARGE.changed(runs=100)))
     wait_until(lambda: len(scheduler.executor.pending) == 2)
-    specs = BASELINE.changed(seed=1000).run_specs
+    specs = specs_of(BASELINE.changed(seed=1000))
     small = scheduler.submit(specs)
     for spec in specs:
         scheduler.executor.reply(spec)
@@ -99,10 +99,10 @@ def test_a_small_job_finishes_while_a_large_one_holds_every_slot(scheduler):
 
 def test_a_job_of_short_runs_gets_as_much_time_as_one_of_longer_runs(scheduler):
     scheduler.executor.slots = 1
-    slow = scheduler.submit(BASELINE.changed(runs=3, budget=400_000).run_specs)
+    slow = scheduler.submit(specs_of(BASELINE.changed(runs=3, budget=400_000)))
     wait_until(lambda: scheduler.executor.pending)
-    quick = scheduler.submit(BASELINE.changed(runs=10).run_specs)
-    record = answer(json.dumps(BASELINE.run_specs[0].to_json()))
+    quick = scheduler.submit(specs_of(BASELINE.changed(runs=10)))
+    record = answer(json.dumps(specs_of(BASELINE)[0].to_json()))
     while not quick.finished.wait(0.01):
         for spec in list(scheduler.executor.pending):
             scheduler.executor.reply(spec, record)
@@ -112,10 +112,10 @@ def test_a_job_of_short_runs_gets_as_much_time_as_one_of_longer_runs(scheduler):
 @pytest.mark.slow
 def test_one_worker_serves_a_small_job_in_the_pauses_of_a_long_run():
     with closing(Scheduler(LocalExecutor(1), Store(use_shipped=False), spare_slots=1)) as real:
-        large = real.submit(LARGE.changed(runs=2).run_specs)
+        large = real.submit(specs_of(LARGE.changed(runs=2)))
         wait_until(lambda: large.outlook()[0] > 0)
         worker = real.executor.process_ids
-        small = real.submit(SMALL.run_specs)
+        small = real.submit(specs_of(SMALL))
         assert small.finished.wait(300)
         assert (small.done, large.done, real.executor.process_ids) == (9, 0, worker)
 
@@ -133,11 +133,11 @@ def test_a_run_inside_the_pause_of_another_changes_neither(name):
 @pytest.mark.slow
 def test_an_idle_worker_exits_and_the_next_job_gets_a_new_one():
     with closing(Scheduler(LocalExecutor(1, idle_seconds=1), Store(use_shipped=False))) as real:
-        first = real.submit(BASELINE.run_specs[:1])
-        wait_until(lambda: real.executor.process_ids)
-        worker = psutil.Process(*real.executor.process_ids)
-        wait_until(lambda: is_gone(worker))
-        second = real.submit(BASELINE.run_specs[1:2])
+        first = real.submit(specs_of(BASELINE)[:1])
+        (worker,) = wait_until(lambda: real.executor.process_ids)
+        with suppress(psutil.NoSuchProcess):
+            wait_until(lambda: is_gone(psutil.Process(worker)))
+        second = real.submit(specs_of(BASELINE)[1:2])
         assert second.finished.wait(300)
     assert (first.done, second.done) == (1, 1)
 
@@ -145,28 +145,28 @@ def test_an_idle_worker_exits_and_the_next_job_gets_a_new_one():
 @pytest.mark.slow
 def test_a_run_that_fills_the_memory_is_stopped_with_a_message(monkeypatch):
     with closing(Scheduler(LocalExecutor(1), Store(use_shipped=False))) as real:
-        job = real.submit(LARGE.run_specs[:1])
+        job = real.submit(specs_of(LARGE)[:1])
         wait_until(lambda: job.outlook()[0] > 0)
         monkeypatch.setenv("H2MA_MEMORY_MB", "100")
         assert job.finished.wait(300)
         assert "100 MB of memory were nearly full" in job.errors[0]
         monkeypatch.delenv("H2MA_MEMORY_MB")
-        later = real.submit(BASELINE.run_specs)
+        later = real.submit(specs_of(BASELINE))
         assert (later.finished.wait(300), later.done) == (True, 3)
 
 
 def test_cancel_abandons_only_what_nobody_else_wants(scheduler):
-    both, first = scheduler.submit(BASELINE.run_specs), scheduler.submit(BASELINE.run_specs[:1])
+    both, first = scheduler.submit(specs_of(BASELINE)), scheduler.submit(specs_of(BASELINE)[:1])
     wait_until(lambda: len(scheduler.executor.pending) == 2)
     scheduler.cancel(both)
     assert both.finished.wait(60)
-    assert list(scheduler.executor.pending) == [BASELINE.run_specs[0]]
+    assert list(scheduler.executor.pending) == [specs_of(BASELINE)[0]]
     scheduler.executor.finish(first)
     assert first.done == 1
 
 
 def test_a_fresh_job_neither_reads_nor_feeds_the_store(scheduler):
-    stored, new = BASELINE.run_specs[:2]
+    stored, new = specs_of(BASELINE)[:2]
     scheduler.store.add(stored, compute(stored))
     job = scheduler.submit([stored, new], fresh=True)
     scheduler.executor.finish(job)
@@ -175,7 +175,7 @@ def test_a_fresh_job_neither_reads_nor_feeds_the_store(scheduler):
 
 
 def test_a_failing_algorithm_does_not_stop_the_others(scheduler):
-    job = scheduler.submit(SMALL.run_specs)
+    job = scheduler.submit(specs_of(SMALL))
     scheduler.executor.reply(SMALL.run_spec("spea2", 0), H2MAError("It broke."))
     scheduler.executor.finish(job)
     assert job.errors == ["It broke."]
@@ -183,9 +183,9 @@ def test_a_failing_algorithm_does_not_stop_the_others(scheduler):
 
 
 def test_a_run_that_always_kills_its_worker_is_given_up(scheduler):
-    job = scheduler.submit(BASELINE.run_specs[:1])
+    job = scheduler.submit(specs_of(BASELINE)[:1])
     for _ in range(5):
-        scheduler.executor.reply(BASELINE.run_specs[0], WorkerLost())
+        scheduler.executor.reply(specs_of(BASELINE)[0], WorkerLost())
     assert job.finished.wait(60)
     assert "keep dying" in job.errors[0]
 
@@ -194,7 +194,7 @@ def test_a_run_that_always_kills_its_worker_is_given_up(scheduler):
 @pytest.mark.slow
 def test_a_worker_gives_way_to_the_server_for_both_time_and_memory():
     with closing(Scheduler(LocalExecutor(1), Store(use_shipped=False))) as real:
-        assert real.submit(BASELINE.run_specs[:1]).finished.wait(300)
+        assert real.submit(specs_of(BASELINE)[:1]).finished.wait(300)
         (worker,) = real.executor.process_ids
         assert psutil.Process(worker).nice() == min(psutil.Process().nice() + 10, 19)
         assert Path(f"/proc/{worker}/oom_score_adj").read_text() == "1000\n"
@@ -202,7 +202,7 @@ def test_a_worker_gives_way_to_the_server_for_both_time_and_memory():
 
 @pytest.mark.slow
 def test_killed_workers_lose_nothing():
-    specs = BASELINE.changed(runs=30, budget=5000).run_specs
+    specs = specs_of(BASELINE.changed(runs=30, budget=5000))
     with closing(Scheduler(LocalExecutor(2), Store(use_shipped=False))) as real:
         job = real.submit(specs)
         wait_until(lambda: job.done)
@@ -216,9 +216,9 @@ def test_killed_workers_lose_nothing():
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 @pytest.mark.slow
 def test_an_ended_command_leaves_no_process_and_resumes(ending, cache_folder, h2ma_cli):
-    flags = "run --algorithms spea2 --runs 40 --seed 500 --workers 2"
+    flags = "run --algorithms spea2 --seed 500 --workers 2 --runs"
     process = psutil.Popen(
-        [sys.executable, "-m", "h2ma", *flags.split()],
+        [sys.executable, "-m", "h2ma", *flags.split(), "1000"],  # so that it cannot end first
         stderr=subprocess.PIPE,
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
@@ -230,7 +230,7 @@ def test_an_ended_command_leaves_no_process_and_resumes(ending, cache_folder, h2
     wait_until(lambda: all(map(is_gone, workers)))
     kept = len(list(cache_folder.glob("*.npz")))
     assert len(workers) == 2
-    assert f"{40 - kept} computed, {kept} already stored" in h2ma_cli(flags)[2]
+    assert f"10 computed, {kept} already stored" in h2ma_cli(flags, kept + 10)[2]
 
 
 @pytest.mark.slow
@@ -276,7 +276,7 @@ def test_progress_within_a_run_brings_the_estimate_down():
 
 @pytest.mark.parametrize(("budget", "killed"), [(400, False), (1_000_000, True)])
 def test_dropping_automatic_work_kills_only_a_worker_on_a_long_run(scheduler, budget, killed):
-    job = scheduler.submit(BASELINE.changed(budget=budget).run_specs, automatic=True)
+    job = scheduler.submit(specs_of(BASELINE.changed(budget=budget)), automatic=True)
     wait_until(lambda: len(scheduler.executor.pending) == 2)
     scheduler.cancel(job)
     assert job.finished.wait(120)
@@ -290,6 +290,7 @@ def test_a_worker_loads_its_compiled_libraries_before_it_starts_a_thread():
 import sys, threading
 from h2ma.experiments.compute import compute
 from h2ma.experiments.spec import Experiment
+from h2ma.experiments.study import comparison
 from h2ma.running import worker
 
 def compiled():
@@ -298,7 +299,8 @@ def compiled():
 
 def start(thread):
     before = compiled()
-    for spec in Experiment().changed(budget=300, runs=1, algorithms=sys.argv[1]).run_specs:
+    form = Experiment().changed(budget=300, runs=1, algorithms=sys.argv[1])
+    for spec in comparison(form).run_specs:
         compute(spec)
     sys.exit(f"late: {sorted(compiled() - before)}")
 

@@ -6,21 +6,23 @@ import socket
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import h2ma
-from h2ma.content import convergence, exports, fronts, paper
+from h2ma.content import convergence, exports, fronts, paper, results_table
+from h2ma.content.blocks import Table
 from h2ma.experiments.results import LabelledRun
 from h2ma.experiments.scoring import score_sets, scorer_of
 from h2ma.sharing import bundle, report
-from tests.support import ROOT, SMALL, computed
+from tests.support import ROOT, SMALL, computed, specs_of
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_printing")]
 
 
 def uploaded(points, warnings=()):
     sets = [(400, np.array(points), np.full(len(points), np.nan))]
-    record = score_sets(sets, scorer_of(SMALL.run_specs[0]))
+    record = score_sets(sets, scorer_of(specs_of(SMALL)[0]))
     return computed(SMALL, [LabelledRun("Mine (imported)", 1, record, "1", warnings)])
 
 
@@ -41,7 +43,7 @@ def test_a_warning_goes_wherever_the_data_goes(results, warning):
         html = body(report.render(one))
         assert html.index(warning) < html.index('class="finding"')
         assert warning in exports.checkpoints_csv(one).decode()
-        assert warning in convergence.tables(one)[0].rows["Warning"].iloc[-1]
+        assert warning in exports.table_latex(results_table.tables(one)[0]).decode()
         chart = convergence.band_chart(one, "hypervolume_gap", "gap")
         assert warning in exports.caption(chart)
         assert warning in exports.chart_files(chart, "svg")[0].decode()
@@ -55,6 +57,32 @@ def test_a_report_keeps_the_view_that_was_shared():
     from_convergence = body(report.render(results, {"distance": "igd_plus"}))
     assert 'id="igd-plus"' in from_convergence
     assert 'id="p-distance"' not in from_convergence
+
+
+def test_a_report_has_every_problem_and_pin_and_the_results_table():
+    form = SMALL.changed(problem="zdt1,zdt3", algorithms="h2ma", pin="h2ma:gradient=analytic")
+    html = body(report.render(computed(form)))
+    ids = re.findall(r' id="([^"]+)"', html)
+    assert len(ids) == len(set(ids))
+    table = re.search(r"(?s)at the end, against H2MA.*?</table>", html)[0]
+    for part in (">ZDT1<", ">ZDT3<", ">H2MA, analytic<", "<tfoot>", "includes a Jacobian"):
+        assert part in table
+
+
+def test_a_wide_table_is_split_evenly_and_keeps_its_bold_entry():
+    rows = pd.DataFrame([["ZDT1", *(f"{n:019}" for n in range(8))]])
+    table = Table("wide", "Wide", rows, export=rows, bold=frozenset({(0, 7)}))
+    first, second = report._in_parts(table)
+    assert [list(part.rows.columns) for part in (first, second)] == [
+        [0, 1, 2, 3, 4],
+        [0, 5, 6, 7, 8],
+    ]
+    assert (first.bold, second.bold) == (set(), {(0, 3)})
+
+
+def test_a_report_from_how_it_works_opens_on_its_step():
+    html = body(report.render(computed(SMALL.changed(algorithms="h2ma", runs=1)), {"step": 4}))
+    assert re.search(r'(?s)class="frame single">.*?<b>Figure 1. Step (\d+)', html)[1] == "4"
 
 
 def test_sound_data_gets_no_warning():
@@ -81,13 +109,16 @@ def test_the_companion_is_whole_small_and_anonymous(companion_file):
     assert html.count('class="claim"') == 7
     ids = re.findall(r' id="([^"]+)"', html)
     assert len(ids) == len(set(ids))
-    assert {f"zdt{n}-{kind}" for n in "12346" for kind in ("fronts", "hypervolume-gap")} < set(ids)
-    assert {"gradients", "shifted-optimum", "section-glossary"} < set(ids)
-    assert set(re.findall(r'href="#([^"]+)"', html)) <= set(ids)
-    assert not re.search(r'<a class="badge[^"]*"\s*>', html), "a verdict has no chart"
+    assert {f"figure-{n}{part}" for n in range(8, 13) for part in "ab"} < set(ids)
+    assert {"figure-13", "shifted-optimum", "section-glossary"} < set(ids)
+    assert {"figure-10a", "figure-10b"} < set(re.findall(r'href="#([^"]+)"', html)) <= set(ids)
     for kind in ("Figure", "Table"):
-        numbers = list(dict.fromkeys(map(int, re.findall(rf"<b>{kind} (\d+)\.", html))))
-        assert numbers == list(range(1, len(numbers) + 1))
+        numbers = list(map(int, re.findall(rf"<b>{kind} S(\d+)\.", html)))
+        assert numbers == list(range(1, len(numbers) + 1)) != []
+    of_the_paper = dict.fromkeys(re.findall(r"<b>(?:Figures?|Table) ([\dI]+)", html))
+    assert list(of_the_paper) == ["2", "7", "I", "8", "9", "10", "11", "12", "13"]
+    assert len(re.sub("<[^>]*>", " ", html[: html.index("<figure")]).split()) <= 150
+    assert "zdt1,zdt2,zdt3,zdt4,zdt6<" in html
     assert html.count("SMS1 drops") == 1
     assert f"h2ma {h2ma.__version__}" in html
     assert "<th></th>" not in html
@@ -99,5 +130,5 @@ def test_the_companion_is_whole_small_and_anonymous(companion_file):
 
 def test_points_beyond_the_front_are_not_said_to_lie_on_it():
     results = uploaded([[0.25, 0.25]])
-    runs = fronts.chosen_runs(results, "median")
-    assert "-0.25 for Mine" in fronts.solutions(results, runs, 400, "median")[0].text
+    rows = fronts.table(results, fronts.selection(results, "median", "end")[0]).rows
+    assert rows["Median distance above the front"].iloc[-1] == pytest.approx(-0.25)

@@ -13,11 +13,12 @@ from h2ma.experiments.compute import compute
 from h2ma.experiments.results import Results
 from h2ma.experiments.scoring import score_sets
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import Study, sweep_study
+from h2ma.experiments.sweep import sweep_study
 from h2ma.importing.files import read_tables
 from h2ma.importing.points import read_points
 from h2ma.importing.scored import score_files, scorer_for
-from h2ma.sharing import bundle, recipes, report, verify
+from h2ma.paper.studies import preset
+from h2ma.sharing import bundle, recipes, report, stored_study, verify
 from h2ma.sharing.consistency import witnesses
 from h2ma.storage.record_tables import checksum
 from tests.support import SMALL, computed
@@ -28,7 +29,7 @@ HOSTILE = "</script><img src=x onerror=alert(1)> & 50%_#"
 @pytest.fixture(scope="module")
 def results():
     content = f"algorithm,run,f1,f2\n{HOSTILE},a,0.5,1\n{HOSTILE},b,0.4,1\n".encode()
-    imported = score_files(read_points(read_tables([("mine.csv", content)]), SMALL), SMALL)
+    imported = score_files(read_points(read_tables([("mine.csv", content)]), SMALL))
     return computed(SMALL, imported.runs)
 
 
@@ -44,6 +45,14 @@ def repacked(content, change, redo_checksums=True):
         for name, stored in {"manifest.json": json.dumps(manifest), **files}.items():
             archive.writestr(name, stored)
     return output.getvalue()
+
+
+def asks_for(**settings):
+    def change(manifest, files):
+        form = Experiment().changed(**manifest["study"]["settings"] | settings)
+        manifest["study"] = stored_study.to_json(preset("comparison", form))
+
+    return change
 
 
 def nudge(table, column):
@@ -72,8 +81,8 @@ def test_verify_finds_an_honest_bundle_identical_and_caches_nothing(
 ):
     (tmp_path / "b.zip").write_bytes(bundle.write(results))
     status, out, _ = h2ma_cli("verify", tmp_path / "b.zip")
-    assert (status, out.split(":")[0]) == (0, "identical")
-    assert "Not checked: 2 runs, imported" in out
+    assert (status, out.split(":")[0]) == (0, "partly checked")
+    assert "every rerun matches to the last bit. Could not rerun 2 runs" in out
     assert h2ma_cli("verify", tmp_path / "b.zip", "--sample 2")[1].count("Sampled:") == 2
     assert not cache_folder.exists()
 
@@ -117,7 +126,9 @@ def test_small_differences_on_another_platform_are_consistent_and_named(results,
 @pytest.mark.slow
 def test_a_run_that_rounding_sent_another_way_is_judged_against_witnesses():
     # On ZDT3 the last bits decide whether the big step comes before 6,000 evaluations or after.
-    study = Study("comparison", Experiment("zdt3").changed(algorithms="h2ma", runs=1, budget=6000))
+    study = preset(
+        "comparison", Experiment(("zdt3",)).changed(algorithms="h2ma", runs=1, budget=6000)
+    )
     (spec,) = study.run_specs
     twins = [compute(twin) for twin in witnesses(spec, stochastic=False)]
     for twin in twins:
@@ -174,12 +185,12 @@ def test_an_invented_revision_does_not_excuse_an_edit(results, revision):
         (lambda m, f: m.update(version=99), "Upgrade h2ma"),
         (lambda m, f: m.update(study=None), "damaged"),
         (lambda m, f: m.update(seeds=[5, 6, 7]), "seeds does not match"),
-        (lambda m, f: m["study"]["settings"].update(budget="401"), "lacks the run of H2MA"),
-        (lambda m, f: m["study"]["settings"].update(dimension="99999"), "H2MA_MAX_DIMENSION"),
-        (
-            lambda m, f: m["study"]["settings"].update(dimension="1000", budget="1e6", runs="900"),
-            "H2MA_MAX_WORK",
-        ),
+        (lambda m, f: m["study"]["settings"].update(budget="401"), "cells do not match"),
+        (lambda m, f: m["study"]["cells"][1].update(label="H2MA"), "does not match its settings"),
+        (lambda m, f: m["study"]["cells"].pop(), "cells do not match"),
+        (asks_for(budget="401"), "lacks the run of H2MA"),
+        (asks_for(dimension="99999"), "H2MA_MAX_DIMENSION"),
+        (asks_for(dimension="1000", budget="1e6", runs="900"), "H2MA_MAX_WORK"),
         (lambda m, f: f.pop("trace.parquet"), "trace.parquet"),
         (lambda m, f: f.update({"trace.parquet": b"junk"}), "damaged"),
     ],
@@ -205,11 +216,12 @@ def test_checksums_and_size_limits(results, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_printing")
 def test_the_report_has_everything_and_keeps_users_text_as_text(results):
     html = report.render(results).decode()
     body = html[html.index("<main>") : html.index("</main>")]
     for expected in (
-        "Rank tests",
+        "Mean rank",
         "Attainment",
         'class="badge',
         "Where the runs were computed",
@@ -224,20 +236,21 @@ def test_the_report_has_everything_and_keeps_users_text_as_text(results):
 @pytest.mark.parametrize(
     "study",
     [
-        *(Study(kind, SMALL.changed(runs=1)) for kind in ("claims", "gradients", "fairness")),
-        Study("fairness", SMALL.changed(problem="dtlz2", runs=1)),  # it runs ZDT all the same
+        *(preset(kind, SMALL.changed(runs=1)) for kind in ("claims", "gradients", "fairness")),
+        preset("fairness", SMALL.changed(problem="dtlz2", runs=1)),  # it runs ZDT all the same
         *(
-            Study(kind, SMALL.changed(runs=1, landscape="rotated", noise=0.01))
+            preset(kind, SMALL.changed(runs=1, landscape="rotated", noise=0.01))
             for kind in ("comparison", "claims", "gradients", "fairness")
         ),
-        Study("comparison", SMALL.changed(budget=1)),
-        Study("comparison", SMALL.changed(budget=1, noise=0.1)),
-        Study("comparison", SMALL.changed(problem="dtlz2", runs=1)),
-        Study("comparison", SMALL.changed(problem="quadratics", algorithms="sms2")),
+        preset("comparison", SMALL.changed(budget=1)),
+        preset("comparison", SMALL.changed(budget=1, noise=0.1)),
+        preset("comparison", SMALL.changed(problem="dtlz2", runs=1)),
+        preset("comparison", SMALL.changed(problem="quadratics", algorithms="sms2")),
         sweep_study(SMALL.changed(problem="zdt4", runs=1), "dimension", "3;5"),
     ],
     ids=lambda study: f"{study.kind}-{study.experiment.problem}",
 )
+@pytest.mark.usefixtures("quick_printing")
 def test_every_kind_of_study_goes_through_a_bundle_into_a_report(study):
     results = computed(study)
     opened = bundle.read(bundle.write(results))
@@ -249,21 +262,22 @@ def test_every_kind_of_study_goes_through_a_bundle_into_a_report(study):
 @pytest.mark.parametrize(
     "study",
     [
-        Study(
+        preset(
             "comparison",
             SMALL.changed(reference="3,9", mutation_probability="1/n", start="random", seed=7),
         ),
         sweep_study(SMALL.changed(problem="dtlz2", runs=1), "refine-anchors"),
-        Study("comparison", SMALL.changed(problem="zdt3", landscape="rotated")),
+        preset("comparison", SMALL.changed(problem="zdt3", landscape="rotated")),
         sweep_study(SMALL.changed(landscape="moved", reference="3,9", runs=2), "noise", "0;0.01"),
     ],
     ids=["comparison", "sweep", "landscape", "noise"],
 )
-def test_the_command_and_the_python_lines_give_the_views_results(study, h2ma_cli, capfd):
+def test_the_command_and_the_python_lines_give_the_views_results(study, h2ma_cli):
     expected = computed(study).traces
     out = h2ma_cli(*shlex.split(recipes.command(study))[1:], "--csv -")[1]
     from_command = pd.read_csv(io.StringIO(out), converters={"hypervolume": float})
     assert from_command["hypervolume"].tolist() == expected["hypervolume"].tolist()
-    exec(recipes.python_lines(study), {})
-    printed = {float(line.split()[-1]) for line in capfd.readouterr().out.splitlines()}
-    assert printed == set(expected.loc[expected["evaluations"] == 400, "hypervolume"])
+    names = {}
+    exec(recipes.python_lines(study), names)
+    made = names["results"].trace
+    assert set(made["hypervolume"]) == set(expected["hypervolume"])

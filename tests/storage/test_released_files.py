@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 import shutil
 import zipfile
 from dataclasses import replace
@@ -61,7 +62,7 @@ def test_the_command_line_finds_it_too(old_cache, h2ma_cli):
 
 
 def test_a_cached_run_gets_the_corrected_count_from_its_points(old_cache):
-    record = old_cache.load(Experiment("zdt3").changed(budget=2000).run_spec("h2ma", None))
+    record = old_cache.load(Experiment(("zdt3",)).changed(budget=2000).run_spec("h2ma", None))
     assert [record.column("trace", name)[-1] for name in ("between_pieces", "dominated")] == [0, 1]
 
 
@@ -75,13 +76,23 @@ def test_a_bundle_of_every_kind_opens_whole_and_verifies(path):
     opened = opened[:, : stored.shape[1]]
     np.testing.assert_array_equal(np.sort(opened, axis=0), np.sort(stored.to_numpy(), axis=0))
 
-    specs = [s for s in verify.choose(results) if HAS_PYGMO or s.algorithm != "nsga2"]
+    random.seed(0)  # on another processor each run needs 16 more, so a sample must do
+    specs = [s for s in verify.choose(results, 8) if HAS_PYGMO or s.algorithm != "nsga2"]
     reruns = {spec: compute(spec) for spec in specs}
     saved_again = bundle.read(bundle.write(results))
     assert saved_again.study == results.study
     for one in (results, saved_again):
         outcome = verify.compare(one, reruns)
         assert outcome.outcome != verify.DIFFERENT, outcome.details
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("bundles-v3/*.zip")), ids=lambda p: p.stem)
+def test_a_version_3_bundle_gives_each_run_its_released_name_and_hypervolume(path):
+    names = ["variant", "problem", "algorithm", "seed"]
+    released = pd.read_csv(path.with_name("final-hypervolumes.csv"), dtype={"variant": str})
+    released = released[released["bundle"] == path.stem].set_index(names)["hypervolume"]
+    final = bundle.read(path.read_bytes()).traces.groupby(names)["hypervolume"].last()
+    assert final.to_dict() == pytest.approx(released.to_dict(), rel=1e-10)
 
 
 @pytest.mark.slow
@@ -92,6 +103,8 @@ def test_an_earlier_adaptive_h2ma_keeps_the_names_of_its_moves():
     assert set(in_plotly(chart.drawing.figure).data[0].y) == moves
 
 
+@pytest.mark.usefixtures("quick_printing")
+@pytest.mark.usefixtures("quick_printing")
 def test_a_corrected_number_is_named_and_is_no_difference(h2ma_cli):
     path = FIXTURES / "bundles-v1" / "shipped-zdt3.zip"
     status, out, _ = h2ma_cli("verify", path)
@@ -120,6 +133,7 @@ def test_a_version_1_data_folder_is_read(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("quick_printing")
 def test_a_version_1_bundle_opens_whole():
     results = bundle.read((FIXTURES / "bundle-v1.zip").read_bytes())
     final = results.traces.groupby("algorithm", sort=False)["hypervolume"].last()
@@ -148,9 +162,9 @@ def test_a_version_1_cache_entry_is_found_under_its_key(cache_folder):
 
 
 @pytest.mark.parametrize(
-    "entry", sorted(FIXTURES.glob("cache-v2/runs/*")), ids=lambda p: p.stem[:8]
+    "entry", sorted(FIXTURES.glob("cache-v[23]/runs/*")), ids=lambda p: p.stem[:8]
 )
-def test_a_version_2_cache_entry_keeps_its_key_and_its_numbers(entry, cache_folder):
+def test_a_later_cache_entry_keeps_its_key_and_its_numbers(entry, cache_folder):
     spec, record = decode(entry.read_bytes())
     shutil.copytree(entry.parent, cache_folder)
     found = DiskCache().load(spec)
@@ -163,7 +177,7 @@ def test_a_version_2_cache_entry_keeps_its_key_and_its_numbers(entry, cache_fold
 
 def test_version_2_imported_runs_keep_their_names_points_and_warnings():
     first, second = bundle.read((FIXTURES / "bundles-v2" / "imported.zip").read_bytes()).imported
-    assert (first.algorithm, first.name, first.warnings) == ("Example (imported)", "run 1", ())
+    assert (first.label, first.name, first.warnings) == ("Example (imported)", "run 1", ())
     assert second.warnings == ("A note from reading the file.",)
     f1 = np.linspace(0, 1, 5)
     np.testing.assert_allclose(second.record.front(300)[0].T, [f1, 1.2 - np.sqrt(f1)])
@@ -176,13 +190,13 @@ def test_runs_of_an_earlier_revision_are_checked_by_their_points_and_never_ident
     reruns = {spec: compute(spec) for spec in verify.choose(results)}
     assert {spec.algorithm for spec in reruns} == {"h2ma"}
     outcome = verify.compare(results, reruns)
-    assert outcome.outcome == verify.CONSISTENT
+    assert outcome.outcome == verify.PARTLY_CHECKED
     assert outcome.summary.startswith("partly checked: reran 1 distinct run ")
-    assert "earlier revision computed 2 runs of Adaptive H2MA" in outcome.summary
+    assert "2 runs of Adaptive H2MA (ours), because the algorithm has been" in outcome.summary
 
-    alone = results.part(results.study.experiment.changed(algorithms="adaptive"))
+    alone = results.part(cell for cell in results.cells() if cell.algorithm == "adaptive")
     assert verify.choose(alone) == []
-    assert verify.compare(alone, {}).summary.startswith("partly checked: an earlier revision")
+    assert verify.compare(alone, {}).summary.startswith("partly checked: could not rerun")
     spec, record = next(iter(alone.records.items()))
     record.table("fronts")[-1, -1] += 0.5
     edited = verify.compare(alone, {})

@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel, subroutine
 from h2ma.algorithms.adaptive.sampling import normal
 from h2ma.algorithms.randomness import State
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel, subroutine
 
 _FULL_COVARIANCE = 100  # with more variables it would take too long to learn, so it is diagonal
 _MARGIN = 0.02  # the half width of a fold

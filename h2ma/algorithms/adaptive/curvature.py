@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.compiled import kernel, subroutine
 from h2ma.algorithms.adaptive.scalarisation import Scalarisation, soft_weights
-from h2ma.arrays import Array
-from h2ma.compiled import kernel, subroutine
 
 _MEMORY = 60
 _FIRST_STEP = 0.3  # in the unit box, while no curvature is known

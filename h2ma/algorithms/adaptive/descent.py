@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.curvature import Curvature
 from h2ma.algorithms.adaptive.evaluator import Evaluator
 from h2ma.algorithms.adaptive.front import Front
@@ -18,8 +19,7 @@ from h2ma.algorithms.adaptive.scalarisation import (
 )
 from h2ma.algorithms.adaptive.sqp import SQP
 from h2ma.algorithms.randomness import State, uniform
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 _OPENING_ITERATIONS = 10
 _ITERATIONS_A_VARIABLE = 5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.repair import ConstraintGradients
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED, Counter
+from h2ma.problem.counter import FAILED, Counter
 
 _HISTORY = 1_000  # evaluations
 
@@ -24,12 +24,13 @@ class Evaluator:
         constraint_gradients: those that probes have given.
         seeks_feasibility: while set, the values are two copies of the violation, so that moves
             made for several objectives minimise that.
+        has_candidates: whether the latest batch is meant for the front, as probes are not.
     """
 
     def __init__(self, counter: Counter, moves: tuple[str, ...]) -> None:
         self.counter = counter
         self.move = moves[0]
-        self._spending, self._charged = dict.fromkeys(moves, 0), 0
+        self._spending, self._charged = dict.fromkeys(moves, 0), counter.spent
         self._free = np.flatnonzero(counter.lower < counter.upper)
         self._lower, self._upper = counter.lower[self._free], counter.upper[self._free]
         self._width = self._upper - self._lower
@@ -41,7 +42,7 @@ class Evaluator:
         self.constraint_scale = np.empty(0)
         self.constraint_gradients = ConstraintGradients()
         self.seeks_feasibility = False
-        self._batch = np.empty((0, self.variables))
+        self._batch, self.has_candidates = np.empty((0, self.variables)), False
         self._history, self._remembered = np.empty((0, 0)), 0
 
     @property
@@ -102,7 +103,7 @@ class Evaluator:
     def evaluate(self, z: Array, *, are_probes: bool = False) -> Array:
         """The values of each row, from one batch. z is first rounded in place."""
         self.round(z)
-        self._batch = z
+        self._batch, self.has_candidates = z, not are_probes
         f, g = self.counter.evaluate_many_with_constraints(self.in_box(z))
         values = np.hstack([f, g]) if g.shape[1] else f
         if not are_probes:
@@ -112,6 +113,7 @@ class Evaluator:
         return self.as_seen(values)
 
     def evaluate_with_jacobian(self, z: Array) -> tuple[Array, Array]:
+        self.has_candidates = False
         f, jacobian = self.counter.evaluate_with_jacobian(self.in_box(z[None])[0])
         return f, jacobian[:, self._free] * np.where(self.levels, 0, self._width)
 

@@ -1,14 +1,16 @@
 """The archive of non-dominated points that all moves share, and the units that it suggests."""
 
+import copy
+
 import numpy as np
 from numpy.typing import NDArray
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 from h2ma.algorithms.adaptive import regions
 from h2ma.algorithms.adaptive.regions import REFERENCE, REGIONS, SCALE, VACANT
 from h2ma.algorithms.adaptive.subset import fill_greedily
 from h2ma.algorithms.scaling import spread
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
 
 MEMBERS = 10_000
 _REGIONS = 30_000
@@ -36,6 +38,7 @@ class Front:
         self.scale = spread(np.array([f if reference is None else reference, f]))
         self._widest = self.scale
         self._least_gain = 0.0  # what a point must add to a crowded archive
+        self._best_thinned: regions.Regions | None = None  # the best archive that was full
         self.add(x, values)
         self.reframe()
 
@@ -43,8 +46,18 @@ class Front:
         return MEMBERS - int(self.space.counts[VACANT])
 
     def members(self) -> tuple[Array, Array]:
-        slots = regions.members(self.space)
-        return self.space.x[slots], self.space.f[slots]
+        return _members(self.space)
+
+    def best_with(self, x: Array, values: Array) -> tuple[Array, Array]:
+        """The members of the best archive that there will have been once these rows are added.
+
+        Only thinning loses hypervolume, so that is the latest, or one that was about to be thinned.
+        """
+        later = copy.copy(self)
+        later.space = copy.deepcopy(self.space)
+        later.add(x, values)
+        later.reframe()
+        return _members(later._better_of(later.space, later._best_thinned))
 
     def add(self, x: Array, values: Array) -> float:
         """Offer each feasible row, and give the hypervolume gained in units of the scale."""
@@ -115,8 +128,21 @@ class Front:
         space = self._empty(x.shape[1], self.space.frame)
         room = int(_KEPT * len(f)) + 1, int(_KEPT * _REGIONS)
         self._least_gain = fill_greedily(space, x, f, *room, 0.5)
-        self.space = space
+        full, self.space = self.space, space
         self.reframe()
+        self._best_thinned = self._better_of(full, self._best_thinned)
+
+    def _better_of(self, new: regions.Regions, old: regions.Regions | None) -> regions.Regions:
+        if old is None:
+            return new
+        low = np.vstack([s.f[regions.members(s)] for s in (new, old)]).min(axis=0)
+        frame = self.space.frame
+        return min(new, old, key=lambda s: regions.open_volume(s._replace(frame=frame), low))
+
+
+def _members(space: regions.Regions) -> tuple[Array, Array]:
+    slots = regions.members(space)
+    return space.x[slots], space.f[slots]
 
 
 @kernel

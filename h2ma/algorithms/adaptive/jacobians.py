@@ -14,12 +14,12 @@ from typing import Protocol
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
 from h2ma.algorithms.adaptive.evaluator import Evaluator
 from h2ma.algorithms.adaptive.front import Front
 from h2ma.algorithms.adaptive.sampling import uniform_rows
 from h2ma.algorithms.randomness import State
-from h2ma.arrays import Array, Indices
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 _PROBES_A_TURN = 64
 _STEPS = (1e-8, 0.05)

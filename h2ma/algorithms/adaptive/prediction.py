@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 from h2ma.algorithms.adaptive.evaluator import Evaluator
 from h2ma.algorithms.adaptive.front import Front
 from h2ma.algorithms.adaptive.regions import REGIONS, Regions
 from h2ma.algorithms.adaptive.sampling import log_uniform
 from h2ma.algorithms.randomness import State
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
 
 _LANDMARKS = 64
 _REPAIRS = 2  # steps

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel, subroutine
-from h2ma.problems.counter import FAILED
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel, subroutine
+from h2ma.problem.counter import FAILED
 
 # Positions in `Regions.counts`.
 REGIONS, VACANT = range(2)
@@ -121,6 +121,14 @@ def increment(space: Regions, y: Array, found: int) -> float:
             volume *= max(high - low, 0.0) / space.frame[SCALE, i]
         total += volume
     return total
+
+
+@kernel
+def open_volume(space: Regions, low: Array) -> float:
+    """What the members leave undominated between `low` and the reference, in units of the scale."""
+    for region in range(space.counts[REGIONS]):
+        space.hits[region] = region
+    return increment(space, low, space.counts[REGIONS])
 
 
 @subroutine

@@ -4,8 +4,8 @@ from collections import deque
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.front import Front
-from h2ma.arrays import Array
 
 _REMEMBERED = 256
 _OVERSHOOT = 1.1  # since the gradients were taken elsewhere

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel, subroutine
 from h2ma.algorithms.adaptive.regions import REGIONS, Regions
 from h2ma.algorithms.randomness import State, below, uniform
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel, subroutine
 
 
 @subroutine

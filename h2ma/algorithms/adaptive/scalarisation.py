@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 from h2ma.algorithms.adaptive.front import Front
 from h2ma.algorithms.adaptive.regions import REGIONS
 from h2ma.algorithms.adaptive.sampling import log_uniform, spread_members, weighted_choice
 from h2ma.algorithms.randomness import State, below
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 _ANCHOR_EVERY = 3  # scalarisations
 _CANDIDATES = 32

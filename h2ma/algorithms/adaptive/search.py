@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.descent import Descent
 from h2ma.algorithms.adaptive.escape import escape
 from h2ma.algorithms.adaptive.evaluator import Evaluator, FeasibleFound
@@ -14,14 +15,12 @@ from h2ma.algorithms.adaptive.jacobians import AnalyticJacobians, Jacobians, Num
 from h2ma.algorithms.adaptive.prediction import Landmarks, interpolate, predict
 from h2ma.algorithms.adaptive.sampling import latin_hypercube, uniform_rows
 from h2ma.algorithms.adaptive.schedule import Schedule
-from h2ma.algorithms.adaptive.subset import best_subset
 from h2ma.algorithms.adaptive.surrogate import MOST_VARIABLES, exploit_models
 from h2ma.algorithms.adaptive.variation import cross, mutate, shift
 from h2ma.algorithms.base import Search
 from h2ma.algorithms.randomness import Randomness
 from h2ma.algorithms.scaling import spread
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED, Counter
+from h2ma.problem.counter import FAILED, Counter
 
 _REVIEW_GROWTH = 1.04  # of the run, between updates of the units and the floors
 
@@ -38,7 +37,7 @@ class AdaptiveSearch(Search):
         size: int | None,
     ) -> None:
         self._counter, self._state, self._starts = counter, randomness.state, starts
-        self._analytic, self._size = analytic, size
+        self._analytic, self.most_solutions = analytic, size
         self._evaluator = Evaluator(counter, MOVES)
         self._has_model = not analytic and self._evaluator.variables <= MOST_VARIABLES
         self._first: tuple[Array, Array] | None = None  # the starts, until there is a front
@@ -52,8 +51,6 @@ class AdaptiveSearch(Search):
         evaluator, counter = self._evaluator, self._counter
         evaluator.charge_to("Model" if self._has_model else "Predict")
         z, values = self._evaluate_starts()
-        if not evaluator.variables:
-            return
         self._first = z, values
         if self._has_model:
             sample = latin_hypercube(evaluator.variables + 4, evaluator.variables, self._state)
@@ -68,25 +65,38 @@ class AdaptiveSearch(Search):
         self._search(self._front, z[0], values[0])
 
     def solutions(self) -> tuple[Array, Array]:
-        evaluator, objectives = self._evaluator, self._counter.objective_count
-        z, values = evaluator.latest()
+        z, f = self._not_yet_offered()
+        if self._front is not None:
+            z, f = map(np.vstack, zip(self._front.members(), (z, f), strict=True))
+        return self._evaluator.in_box(z), f
+
+    def best_solutions(self) -> tuple[Array, Array]:
+        """The set in hand can lose hypervolume: the front is thinned when full, and never takes
+        probes or, once crowded, rows that add little. So these are only what the front has held,
+        or is about to."""
+        evaluator, counter, front = self._evaluator, self._counter, self._front
+        z, f = self._not_yet_offered()
+        if front is not None:
+            offered = len(f) if evaluator.has_candidates else 0
+            z, f = front.best_with(z[:offered], f[:offered])
+        elif len(f):
+            z, f = Front(z, f, counter.objective_count, counter.reference).best_with(z[:0], f[:0])
+        return evaluator.in_box(z), f
+
+    def _not_yet_offered(self) -> tuple[Array, Array]:
+        """z and f of the latest feasible evaluations, which the front has not seen."""
+        z, values = self._evaluator.latest()
         if self._front is None and self._first is not None:
             z, values = np.vstack([self._first[0], z]), np.vstack([self._first[1], values])
-        is_feasible = (values[:, objectives:] <= 0).all(axis=1)
-        z, f = z[is_feasible], values[is_feasible, :objectives]
-        if self._front is not None:
-            members, member_values = self._front.members()
-            z, f = np.vstack([members, z]), np.vstack([member_values, f])
-        if self._size is not None:
-            rows = best_subset(f, self._counter.reference, self._size)
-            z, f = z[rows], f[rows]
-        return evaluator.in_box(z), f
+        f, g = np.hsplit(values, [self._counter.objective_count])
+        rows = (f != FAILED).all(axis=1) & (g <= 0).all(axis=1)
+        return z[rows], f[rows]
 
     def _evaluate_starts(self) -> tuple[Array, Array]:
         """The given points, or if they all fail, the first random point that does not."""
         evaluator = self._evaluator
         z = evaluator.in_unit_box(self._starts)
-        while ((values := evaluator.evaluate(z))[:, 0] == FAILED).all() and evaluator.variables:
+        while ((values := evaluator.evaluate(z))[:, 0] == FAILED).all():
             z = uniform_rows(1, evaluator.variables, self._state)
         return z, values
 

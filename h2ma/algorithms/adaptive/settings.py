@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
+from h2ma._util.parameters import documented, parameters_of, validate, with_default
 from h2ma.algorithms.adaptive.search import AdaptiveSearch
 from h2ma.algorithms.base import Algorithm, Search
-from h2ma.algorithms.hybrid.settings import H2MA
+from h2ma.algorithms.earlier import earlier_front
+from h2ma.algorithms.hybrid.algorithm import H2MA
 from h2ma.algorithms.randomness import Randomness
-from h2ma.arrays import Array
-from h2ma.errors import InputError
-from h2ma.parameters import documented, parameters_of, validate, with_default
-from h2ma.problems.counter import Counter
-from h2ma.problems.problem import finite_vector
+from h2ma.problem.counter import Counter
+from h2ma.problem.problem import finite_vector
 
 
 @documented
@@ -24,7 +25,8 @@ class AdaptiveH2MA(Algorithm):
     A run opens on a surrogate model. Then gradient descents, CMA-ES and evolutionary moves share
     the evaluations by the hypervolume that each has lately gained. It takes constraints and a mix
     of integer and continuous variables, and has nothing to tune. A run depends on its seed, and a
-    shorter run is the beginning of a longer one.
+    shorter run is the beginning of a longer one. With a given reference point and no `solutions`,
+    more budget never gives less hypervolume.
 
     Unlike H2MA it always spends the whole budget, and with `solutions` it returns the best so
     many of its points. `Result.spending` has the evaluations of each move.
@@ -69,6 +71,10 @@ class AdaptiveH2MA(Algorithm):
             )
         H2MA(gradient=self.gradient).local_search(counter)  # refuses a gradient that is not there
         starts = self._starts(counter, randomness)
+        if len(known := earlier_front(counter)[0]):
+            starts = known
+        elif counter.feasibility.least_violating is not None:
+            starts = counter.feasibility.least_violating[None]
         return AdaptiveSearch(counter, randomness, starts, analytic, self.solutions)
 
     def _starts(self, counter: Counter, randomness: Randomness) -> Array:

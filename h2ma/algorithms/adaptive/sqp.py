@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.evaluator import Evaluator
 from h2ma.algorithms.adaptive.front import Front
 from h2ma.algorithms.adaptive.jacobians import NumericJacobians
 from h2ma.algorithms.adaptive.scalarisation import Scalarisation
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 _ITERATIONS, _MOST_ITERATIONS = 8, 20  # it goes on past the first only to become feasible
 _FIRST_STEP = 0.3  # in the unit box

@@ -6,6 +6,8 @@ Large Candidate Solution Sets"), except that any gain within a tolerance of the 
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 from h2ma.algorithms.adaptive.regions import (
     REFERENCE,
     REGIONS,
@@ -18,8 +20,6 @@ from h2ma.algorithms.adaptive.regions import (
     whole_space,
 )
 from h2ma.algorithms.scaling import derive_reference, spread
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
 from h2ma.indicators.sets import non_dominated
 from h2ma.indicators.subset import best_subset_rows
 

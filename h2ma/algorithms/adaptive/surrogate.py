@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.adaptive.evaluator import Evaluator
 from h2ma.algorithms.adaptive.front import Front
 from h2ma.algorithms.adaptive.regions import REGIONS
 from h2ma.algorithms.adaptive.sampling import log_uniform, normal_rows, spread_members
 from h2ma.algorithms.randomness import State, below, uniform
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 # A model takes a millisecond or two. Beyond these sizes it takes longer and predicts less.
 MOST_VARIABLES, _MOST_REGIONS, _MOST_POINTS = 20, 5_000, 90

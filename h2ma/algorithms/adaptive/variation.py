@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel, subroutine
 from h2ma.algorithms.adaptive.evaluator import Evaluator
 from h2ma.algorithms.adaptive.front import Front
 from h2ma.algorithms.adaptive.regions import REGIONS, SCALE, Regions
 from h2ma.algorithms.adaptive.sampling import log_uniform, normal, spread_members
 from h2ma.algorithms.randomness import State, below, uniform
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel, subroutine
 
 _FROM_AN_END = 0.4  # of the parents
 _ALONG_THE_FRONT = 0.2  # of the mutations

@@ -1,15 +1,17 @@
 """Settings and start-up shared by the evolutionary algorithms."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.parameters import parameter, validate
 from h2ma.algorithms.base import Algorithm, Search
+from h2ma.algorithms.evolution.variation import breed_by_tournament, breeding_workspace
 from h2ma.algorithms.randomness import Randomness
 from h2ma.algorithms.scaling import spread, units
-from h2ma.arrays import Array
-from h2ma.parameters import parameter, validate
-from h2ma.problems.counter import FAILED, Counter
+from h2ma.problem.counter import FAILED, Counter
 
 # Random points spread far wider than a front, and no ZDT problem should be rescaled.
 _ORDINARY_SPREAD = (2.0**-12, 2.0**12)
@@ -110,3 +112,28 @@ class PopulationSearch(Search):
     def objective_units(self) -> Array:
         finite = self.f[self.f[:, 0] != FAILED]
         return units(spread(finite), _ORDINARY_SPREAD) if len(finite) else np.ones(self.f.shape[1])
+
+
+class GenerationalSearch(PopulationSearch):
+    """Breeds as many offspring as it has members, by tournament, and selects among them all."""
+
+    @abstractmethod
+    def select(self, f: Array, size: int) -> tuple[Indices, Array]:
+        """The `size` rows that survive, and their fitness for the tournaments; lower is better."""
+
+    def run(self) -> None:
+        self.sample_population()
+        unit = self.objective_units()
+        bounds, operators = self.settings.for_kernels(self.counter)
+        size, counter = self.size, self.counter
+        x, f = np.vstack([self.x, self.x]), np.vstack([self.f, self.f])  # members, then offspring
+        deck, work = np.empty(size, dtype=np.int64), breeding_workspace(x.shape[1])
+        kept, fitness = self.select(self.f / unit, size)
+        while True:
+            self.x, self.f = x.take(kept, axis=0), f.take(kept, axis=0)
+            if counter.remaining < size:
+                return
+            x[:size], f[:size] = self.x, self.f
+            breed_by_tournament(x, fitness, deck, bounds, operators, self.randomness.state, work)
+            f[size:] = counter.evaluate_many(x[size:])
+            kept, fitness = self.select(f / unit, size)

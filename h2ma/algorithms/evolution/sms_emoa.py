@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma._util.parameters import Parameter, documented, parameter
 from h2ma.algorithms.base import Search
 from h2ma.algorithms.evolution.settings import Evolutionary, PopulationSearch
 from h2ma.algorithms.evolution.steady_state import SteadyPopulation
 from h2ma.algorithms.randomness import Randomness
 from h2ma.algorithms.scaling import spread
-from h2ma.arrays import Array
 from h2ma.indicators.sets import non_dominated
-from h2ma.parameters import Parameter, documented, parameter
-from h2ma.problems.counter import FAILED, Counter
+from h2ma.problem.counter import FAILED, Counter
 
 # Not one of the experiments' settings, since every test problem has a front of ordinary size.
 _MARGIN = Parameter("margin", "fixed", "", "", words=("fixed", "range"))

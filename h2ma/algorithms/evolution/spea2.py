@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel, subroutine
+from h2ma._util.parameters import documented, with_default
 from h2ma.algorithms.base import Search
-from h2ma.algorithms.evolution.settings import Evolutionary, PopulationSearch
-from h2ma.algorithms.evolution.variation import breed_by_tournament, breeding_workspace
+from h2ma.algorithms.evolution.settings import Evolutionary, GenerationalSearch
 from h2ma.algorithms.randomness import Randomness
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel, subroutine
-from h2ma.parameters import documented, with_default
-from h2ma.problems.counter import Counter
+from h2ma.problem.counter import Counter
 
 # Distances are compared by their bits, which sort as they do. Unlike the least of many floats,
 # the least of many integers vectorises.
@@ -46,23 +45,9 @@ class SPEA2(Evolutionary):
         return _SPEA2Search(self, counter, randomness)
 
 
-class _SPEA2Search(PopulationSearch):
-    def run(self) -> None:
-        self.sample_population()
-        unit = self.objective_units()
-        bounds, operators = self.settings.for_kernels(self.counter)
-        size, counter = self.size, self.counter
-        x, f = np.vstack([self.x, self.x]), np.vstack([self.f, self.f])  # archive, then offspring
-        deck, work = np.empty(size, dtype=np.int64), breeding_workspace(x.shape[1])
-        kept, fitness = select_archive(self.f / unit, size)
-        while True:
-            self.x, self.f = x.take(kept, axis=0), f.take(kept, axis=0)
-            if counter.remaining < size:
-                return
-            x[:size], f[:size] = self.x, self.f
-            breed_by_tournament(x, fitness, deck, bounds, operators, self.randomness.state, work)
-            f[size:] = counter.evaluate_many(x[size:])
-            kept, fitness = select_archive(f / unit, size)
+class _SPEA2Search(GenerationalSearch):
+    def select(self, f: Array, size: int) -> tuple[Indices, Array]:
+        return select_archive(f, size)
 
 
 def select_archive(f: Array, size: int) -> tuple[Indices, Array]:

@@ -5,11 +5,11 @@ from functools import partial
 import moocore
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import VectorFunction, inlined_kernel, kernel, subroutine
 from h2ma.algorithms.evolution.variation import breed_from_random_pair, breeding_workspace
 from h2ma.algorithms.randomness import State
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import VectorFunction, inlined_kernel, kernel, subroutine
-from h2ma.problems.counter import Counter, evaluate_compiled
+from h2ma.problem.counter import Counter, evaluate_compiled
 
 # The rows of `fronts`: the members sorted by their objectives; each one's rank and its number of
 # dominators; and room to work in, where `_admit` leaves the last front.

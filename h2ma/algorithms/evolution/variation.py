@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import inlined_kernel, kernel, subroutine
 from h2ma.algorithms.randomness import State, below, uniform
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import inlined_kernel, kernel, subroutine
 
 # Positions in the `operators` array, which crosses into a kernel faster than five arguments.
 CROSSOVER_PROBABILITY, CROSSOVER_ETA, MUTATION_PROBABILITY, MUTATION_ETA, INTEGER = range(5)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from h2ma._util.arrays import Array
+from h2ma.algorithms.earlier import earlier_front
 from h2ma.algorithms.hybrid.local_search import LocalSearch
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.hybrid.scalar_objectives import EdgeOfBox, WeightedSum
 from h2ma.algorithms.randomness import Randomness
 from h2ma.algorithms.scaling import spread, units
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 Start = str | float | tuple[float, ...]
 
@@ -33,6 +34,11 @@ def evaluate_start(local: LocalSearch, randomness: Randomness, start: Start) -> 
 
 
 def minimize_objective(local: LocalSearch, objective: int, start: Point) -> Point:
+    """From the start, or from the best of the evaluations that preceded the search."""
+    x, f = earlier_front(local.counter)
+    if len(f):
+        best = f[:, objective].argmin()
+        start = Point(x[best], f[best].tolist())
     weights = np.eye(len(start.f))[objective].tolist()
     return local.minimize(WeightedSum(weights, start.f), start.x, unknown_scale=True)
 

@@ -6,11 +6,11 @@ from itertools import cycle
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.hybrid.local_search import LocalSearch
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.hybrid.scalar_objectives import ScalarObjective
-from h2ma.arrays import Array
-from h2ma.problems.counter import FAILED
+from h2ma.problem.counter import FAILED
 
 
 class HillClimbing(LocalSearch):

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from h2ma._util.arrays import Array, Indices
+from h2ma._util.compiled import kernel
 from h2ma.algorithms.hybrid.local_search import LocalSearch
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.hybrid.resolution import step_warning
 from h2ma.algorithms.hybrid.scalar_objectives import ScalarObjective
 from h2ma.algorithms.hybrid.scipy_solver import solve
 from h2ma.algorithms.scaling import ORDINARY, units
-from h2ma.arrays import Array, Indices
-from h2ma.compiled import kernel
-from h2ma.problems.counter import FAILED, Counter
+from h2ma.problem.counter import FAILED, Counter
 
 # A steep objective only lengthens the first step, while a shallow one trips the tolerances.
 _ORDINARY_SLOPE = (ORDINARY[0], 2.0**16)

@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.hybrid.scalar_objectives import ScalarObjective
-from h2ma.arrays import Array
 from h2ma.indicators.archive import Vector
-from h2ma.problems.counter import FAILED, Counter
+from h2ma.problem.counter import FAILED, Counter
 
 _MANY_FAILURES = 10  # a step that only overshoots into a failing region meets one or two
 

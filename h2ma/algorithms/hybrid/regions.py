@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from h2ma.arrays import Array
+import numpy as np
+
+from h2ma._util.arrays import Array
 
 
 class Point(NamedTuple):
@@ -84,3 +86,20 @@ class RegionQueue:
         for kept in combinations(region.points, len(region.points) - 1):
             opened += self.create((*kept, solution))
         return opened
+
+    def split_at(self, solutions: Sequence[Point]) -> None:
+        """Split the regions as if these had been found: each at the one nearest to its middle."""
+        f = np.reshape([solution.f for solution in solutions], (-1, len(self._reference)))
+        is_unused, unsplit = np.ones(len(f), dtype=bool), []
+        candidates = {number: np.arange(len(f)) for _, number, _ in self._heap}
+        while self._heap:
+            entry = _, number, region = heapq.heappop(self._heap)
+            rows, low, high = candidates.pop(number), np.array(region.low), np.array(region.high)
+            rows = rows[is_unused[rows] & ((low < f[rows]) & (f[rows] < high)).all(axis=1)]
+            if len(rows):
+                row = rows[(((f[rows] - region.mid) / (high - low)) ** 2).sum(axis=1).argmin()]
+                is_unused[row] = False
+                candidates |= {part.number: rows for part in self.split(region, solutions[row])}
+            else:
+                unsplit.append(entry)
+        self._heap = sorted(unsplit)

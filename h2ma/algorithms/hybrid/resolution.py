@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from h2ma.arrays import Array
-from h2ma.wording import counted
+from h2ma._util.arrays import Array
+from h2ma._util.wording import counted
 
 _LONGEST_STEP = 0.1
 _ENOUGH_VALUES = 50  # fewer could all be round numbers by chance

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
 from h2ma.indicators.archive import Archive, Vector
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from h2ma.arrays import Array
+from h2ma._util.arrays import Array
 
 ValueAndGradient = Callable[[Array], tuple[float, Array]]
 
 # The releases whose private stepping routine is known. Others get the same search from `minimize`.
-_KNOWN_RELEASES = ("1.15.", "1.16.", "1.17.")
+_KNOWN_RELEASES = ("1.15.", "1.16.", "1.17.", "1.18.")
 _NO_LIMIT = 2**31 - 1  # the counter ends runs, because SciPy's own limit overshoots
 _MEMORY, _LINE_SEARCH_STEPS = 10, 20  # SciPy's defaults
 _NEW_ITERATION, _WANTS_VALUE = 1, 3
@@ -22,9 +22,11 @@ def solve(
     function: ValueAndGradient, start: Array, low: Array, high: Array, ftol: float, gtol: float
 ) -> None:
     """Call `function` at `start`, and then at each point that the search proposes."""
+    import scipy.linalg.lapack
     import scipy.optimize  # slow to import, and the dashboard never needs it
 
-    if scipy.__version__.startswith(_KNOWN_RELEASES):
+    # From 1.18, a SciPy that is built with 64-bit LAPACK integers needs work arrays of that type.
+    if scipy.__version__.startswith(_KNOWN_RELEASES) and not scipy.linalg.lapack.HAS_ILP64:
         _step_through(scipy.optimize._lbfgsb.setulb, function, start, low, high, ftol, gtol)
         return
     options = {"ftol": ftol, "gtol": gtol, "maxfun": _NO_LIMIT, "maxiter": _NO_LIMIT}

@@ -1,31 +1,29 @@
 """H2MA's main loop. Its methods carry the names of the paper's listings, in their order."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.base import Search
+from h2ma.algorithms.earlier import earlier_front
 from h2ma.algorithms.hybrid import anchors
 from h2ma.algorithms.hybrid.regions import Point, Region, RegionQueue
 from h2ma.algorithms.hybrid.scalar_objectives import DistanceTo, HypervolumeGain, ScalarObjective
+from h2ma.algorithms.hybrid.settings import HybridSettings
 from h2ma.algorithms.hybrid.steps import Recorder
 from h2ma.algorithms.hybrid.stochastic import StochasticExplorer
 from h2ma.algorithms.randomness import Randomness
 from h2ma.algorithms.scaling import derive_reference
-from h2ma.arrays import Array
 from h2ma.indicators.archive import Vector, make_archive
-from h2ma.problems.counter import FAILED, Counter
-
-if TYPE_CHECKING:
-    from h2ma.algorithms.hybrid.settings import H2MA
+from h2ma.problem.counter import FAILED, Counter
 
 
 class HybridSearch(Search):
-    def __init__(self, settings: "H2MA", counter: Counter, randomness: Randomness) -> None:
+    def __init__(self, settings: HybridSettings, counter: Counter, randomness: Randomness) -> None:
         self.settings, self.counter, self.randomness = settings, counter, randomness
         self.local = settings.local_search(counter)
         self._recorder = Recorder(counter)
         self.steps = self._recorder.steps
+        self.most_solutions = settings.solutions
         self._fixed: list[Point] = []
         self._stacked: tuple[Array, Array] = np.empty(0), np.empty(0)
         self._hypervolume = 0.0
@@ -85,6 +83,8 @@ class HybridSearch(Search):
                 )
             is_last = objective == len(found) - 1
             self._fix(found[objective], opened=regions.create(tuple(found)) if is_last else ())
+        if self.counter.earlier is not None:
+            self._adopt_earlier_solutions(regions)
         units = anchors.objective_units(found, start)
         self._units = units.tolist()
         self._stochastic = StochasticExplorer(
@@ -120,6 +120,19 @@ class HybridSearch(Search):
     def _fix(self, solution: Point, opened: tuple[Region, ...] = ()) -> None:
         gain = self._archive.increment(solution.f)
         self._recorder.fixed(solution, gain, opened)
+        self._keep(solution, gain)
+
+    def _adopt_earlier_solutions(self, regions: RegionQueue) -> None:
+        """A resumed run fills the gaps between them. They are not the few best, so they cannot
+        count towards a given number of solutions."""
+        if self.settings.solutions is None:
+            x, f = earlier_front(self.counter)
+            solutions = list(map(Point, x, f.tolist()))
+            for solution in solutions:
+                self._keep(solution, self._archive.increment(solution.f))
+            regions.split_at(solutions)
+
+    def _keep(self, solution: Point, gain: float) -> None:
         self._hypervolume += gain
         self._archive.add(solution.f)
         self._fixed.append(solution)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from h2ma.algorithms.hybrid.regions import Point, Region
-from h2ma.problems.counter import Counter, StopRun
+from h2ma.problem.counter import Counter, StopRun
 
 PHASES = ("anchor", "deterministic", "stochastic")
 OUTCOMES = ("fixed", "discarded", "unfinished")

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from h2ma._util.arrays import Array
 from h2ma.algorithms.evolution.settings import Operators
 from h2ma.algorithms.evolution.steady_state import SteadyPopulation
 from h2ma.algorithms.hybrid.regions import Point
 from h2ma.algorithms.randomness import Randomness
-from h2ma.arrays import Array
 from h2ma.indicators.archive import Vector
-from h2ma.problems.counter import Counter
+from h2ma.problem.counter import Counter
 
 _OPERATORS = Operators(mutation_eta=50.0)
 

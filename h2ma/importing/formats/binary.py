@@ -5,16 +5,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from h2ma.errors import InputError
+from h2ma._util.errors import InputError
 from h2ma.importing.formats import delimited, tools
-from h2ma.importing.names import tidy_label
 from h2ma.importing.table import NoNumbers, RawTable, numbered
 from h2ma.importing.unpacking import Allowance, naming
 from h2ma.storage.record_tables import unpacked_size
@@ -23,10 +21,13 @@ WORKBOOK = "xl/workbook.xml"
 
 
 def read_npy(content: bytes, allowance: Allowance) -> RawTable:
-    """Points by objectives, runs by points by objectives, or named fields."""
     if b"'|O'" in content.partition(b"\n")[0]:
         raise InputError("it holds pickled objects, which are never loaded. Save arrays of floats.")
-    array = np.load(io.BytesIO(content), allow_pickle=False)
+    return from_array(np.load(io.BytesIO(content), allow_pickle=False), allowance)
+
+
+def from_array(array: np.ndarray, allowance: Allowance) -> RawTable:
+    """Points by objectives, runs by points by objectives, or named fields."""
     allowance.spend(8 * array.size)
     if fields := array.dtype.names:
         columns = (array.ravel()[field] for field in fields)
@@ -42,7 +43,7 @@ def read_npy(content: bytes, allowance: Allowance) -> RawTable:
     table = table.adding(run=pa.array(np.arange(len(points)) // array.shape[1] + 1))
     if len(array) > 1:
         table = table.warning("its first axis was read as runs, not as generations.")
-    return replace(table, without_point=table.lines[np.isnan(points).all(axis=1)])  # padding
+    return table.deciding(without_point=table.lines[np.isnan(points).all(axis=1)])  # padding
 
 
 def read_parquet(content: bytes, allowance: Allowance) -> RawTable:
@@ -74,19 +75,16 @@ def from_arrow(stored: pa.Table) -> RawTable:
             columns += [pc.list_element(column, i) for i in range(widths[0])]
         else:
             notes.append(f"column {name!r} is nested, and was not read.")
-    return RawTable.of(names, columns, has_header=True, notes=tuple(notes))
+    return RawTable.of(names, columns, has_header=True).deciding(notes=tuple(notes))
 
 
-def read_workbook(path: PurePosixPath, content: bytes, allowance: Allowance) -> list[RawTable]:
-    """Each visible sheet is read as text is, with its titles and empty rows."""
-    tables = []
+def read_workbook(content: bytes, allowance: Allowance) -> dict[str, RawTable]:
+    """By title. Each visible sheet is read as text is, with its titles and empty rows."""
+    tables = {}
     sheets = [(title, lines) for title, lines in _sheets(content, allowance) if any(lines)]
     for title, lines in sheets:
         with suppress(NoNumbers), naming(f"sheet {title}"):
-            table = tools.refined(replace(delimited.read(lines, "\t"), unit="row"))
-            inside = title if len(sheets) > 1 else ""
-            name = tidy_label(f"{path.name}, sheet {title}" if inside else path.name)
-            tables.append(replace(table, name=name, path=path / inside, inside=inside))
+            tables[title] = tools.refined(replace(delimited.read(lines, "\t"), unit="row"))
     if not tables:
         raise NoNumbers("no sheet has rows of numbers.")
     return tables

@@ -7,21 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from h2ma.algorithms.registry import ALGORITHMS
-from h2ma.arrays import Array
-from h2ma.errors import InputError
+from h2ma._util.arrays import Array
+from h2ma._util.errors import InputError
+from h2ma._util.parameters import spell
+from h2ma._util.wording import counted, quoted
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.record import columns
 from h2ma.experiments.results import IMPORTED_SUFFIX
 from h2ma.experiments.run_spec import RunSpec
 from h2ma.experiments.spec import Experiment
-from h2ma.experiments.study import Study
-from h2ma.importing.table import RawTable, coded, numbered
+from h2ma.importing.table import Meaning, RawTable, coded, numbered
 from h2ma.importing.unpacking import Allowance
-from h2ma.parameters import spell
-from h2ma.problems.registry import PROBLEMS
 from h2ma.storage import bundle_file, record_tables
-from h2ma.wording import counted, quoted
+from h2ma.testbed.registry import PROBLEMS
 
 MEMBERS = frozenset([record_tables.MANIFEST, record_tables.RUNS_FILE])
 
@@ -48,12 +46,12 @@ def _label(spec: RunSpec, specs: Iterable[RunSpec]) -> str:
     place = attrgetter("algorithm", "problem", "dimension", "landscape", "noise")
     rivals = [_settings(other) for other in specs if place(other) == place(spec)]
     telling = [text for text in _settings(spec) if not all(text in rival for rival in rivals)]
-    return ", ".join([ALGORITHMS[spec.algorithm].label, *telling])
+    return ", ".join([spec.algorithm_label, *telling])
 
 
 def _settings(spec: RunSpec) -> list[str]:
     reference = [f"reference {spec.reference}"] if spec.reference else []
-    changes = (f"{name} {spell(value)}" for name, value in spec.changes)
+    changes = (f"{name} {spell(value)}" for name, value in spec.with_stand_in(False).changes)
     return [f"budget {spell(spec.budget)}", *reference, *changes]
 
 
@@ -84,7 +82,10 @@ def imported_fronts(manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> 
     blocks = record_tables.unpack_blocks(files[bundle_file.IMPORTED_FILE], names, len(entries))
     fronts = []
     for entry, rows in zip(entries, blocks, strict=True):
-        empty = np.full((len(entry.get("empty_at", ())), len(names)), np.nan)
+        if "problem" in entry:
+            own = PROBLEMS[entry["problem"]].objectives
+            rows = record_tables.with_objectives(rows, "fronts", manifest["objectives"], own)
+        empty = np.full((len(entry.get("empty_at", ())), rows.shape[1]), np.nan)
         empty[:, 0] = entry.get("empty_at", ())
         stated = np.concatenate([empty[:, 0], np.delete(rows, 1, axis=1).ravel()])
         if not len(stated) or not np.isfinite(stated).all():
@@ -94,25 +95,30 @@ def imported_fronts(manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> 
 
 
 def _imported(manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> Iterator[RawTable]:
-    entries, added_for = manifest["imported"], Study.from_json(manifest["study"]).experiment
-    groups: dict[str, list[tuple[str, Array]]] = {}
+    entries, added_for = (
+        manifest["imported"],
+        Experiment().with_input(manifest["study"]["settings"]),
+    )
+    groups: dict[tuple[str, str], list[tuple[str, Array]]] = {}
     for entry, rows in zip(entries, imported_fronts(manifest, files), strict=True):
-        groups.setdefault(entry["algorithm"], []).append((str(entry["run"]), rows))
-    for label, runs in groups.items():
+        problem = entry.get("problem", added_for.problems[0])
+        groups.setdefault((problem, entry["algorithm"]), []).append((str(entry["run"]), rows))
+    for (problem, label), runs in groups.items():
         said = (str(w) for e in entries if e["algorithm"] == label for w in e.get("warnings", ()))
-        table = _table(label.removesuffix(IMPORTED_SUFFIX), runs, added_for)
+        table = _table(label.removesuffix(IMPORTED_SUFFIX), runs, added_for.on(problem))
         yield table.warning(*dict.fromkeys(said))
 
 
 def _table(label: str, runs: Sequence[tuple[str, Array]], of: RunSpec | Experiment) -> RawTable:
     rows = np.concatenate([fronts for _, fronts in runs])
     ids = np.repeat(np.arange(len(runs)), [len(fronts) for _, fronts in runs])
+    empty = np.flatnonzero(np.isnan(rows[:, 2:]).all(axis=1)) + 1
     return RawTable.of(
         ["run", "evaluations", *numbered("f", rows.shape[1] - 2)],
         [coded([name for name, _ in runs], ids), rows[:, 0], *rows[:, 2:].T],
         distances=rows[:, 1],
-        transformations=(of.landscape, of.noise),
         has_header=True,
-        rows_are="snapshots",
-        without_point=np.flatnonzero(np.isnan(rows[:, 2:]).all(axis=1)) + 1,
+        meaning=Meaning(
+            rows_are="snapshots", without_point=empty, transformations=(of.landscape, of.noise)
+        ),
     ).stating(algorithm=label, problem=of.problem, dimension=of.dimension)

@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from h2ma.arrays import Indices
-from h2ma.errors import InputError
+from h2ma._util.arrays import Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, quoted
 from h2ma.importing.cells import looks_numeric, matches, numbers_columns
 from h2ma.importing.names import role_of
-from h2ma.importing.table import BLANK, COMMENT, HEADER, NoNumbers, RawTable, numbered
-from h2ma.wording import counted, quoted
+from h2ma.importing.table import BLANK, COMMENT, HEADER, Meaning, NoNumbers, RawTable, numbered
 
 Sample = dict[int, list[str]]  # the cells of the first lines that hold any, by their index
 
@@ -81,6 +81,7 @@ def read(lines: list[str], delimiter: str | None = None) -> RawTable:
     if has_plain_header:
         is_comment &= ~matches(bare, _DISABLED_ROW)
     kinds = {BLANK: matches(bare, "^$"), COMMENT: is_comment, HEADER: is_repeat}
+    notes = tuple(f"{quoted(bare[i])}, above the rows, was read as a title." for i in titles[:3])
     return RawTable(
         *_named(names, _columns(text.take(rows), rows + 1, delimiter, len(names))),
         rows + 1,
@@ -89,8 +90,7 @@ def read(lines: list[str], delimiter: str | None = None) -> RawTable:
         delimiter=delimiter,
         comments={int(i) + 1: str(bare[i]) for i in np.flatnonzero(is_comment & ~is_repeat)},
         separators={kind: np.flatnonzero(mask) + 1 for kind, mask in kinds.items() if mask.any()},
-        blanks_start_runs=not has_plain_header or delimiter is None,
-        notes=tuple(f"{quoted(bare[i])}, above the rows, was read as a title." for i in titles[:3]),
+        meaning=Meaning(blanks_start_runs=not has_plain_header or delimiter is None, notes=notes),
     )
 
 

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from h2ma.arrays import Indices
-from h2ma.errors import InputError
+from h2ma._util.arrays import Indices
+from h2ma._util.errors import InputError
+from h2ma._util.wording import quoted
 from h2ma.importing.formats import binary, delimited
 from h2ma.importing.table import NoNumbers, RawTable
 from h2ma.importing.unpacking import Allowance
-from h2ma.wording import quoted
 
 _RECORDS = re.compile(r'[\s\[]*\{\s*["}]|\s*\[\s*("|\])')
-_OPENS_POINTS = re.compile(r"""(?m)^ *(\w+ *= *)?[\[(][\s\[(]*"?[-+.\d][^\s,\[\]()]*[,\s]+\S""")
+_CELL = r'"?([-+.\d]|nan\b|inf(inity)?\b|null\b|n/a)[^\s,\[\]()]*'
+_OPENS_POINTS = re.compile(rf"(?mi)^ *(\w+ *= *)?[\[(][\s\[(]*{_CELL}[,\s]+\S")
 _WRAPPERS = re.compile(
     r"\b(?:np\.)?(?:array|float\d+|int\d+)\(([^()]*?)(?:,\s*(?:shape=\([^()]*\)|dtype=\w+))*\)"
 )

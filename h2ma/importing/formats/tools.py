@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from h2ma._util.errors import InputError
+from h2ma._util.wording import counted, quoted
 from h2ma.algorithms.registry import ALGORITHM_PARAMETERS
-from h2ma.errors import InputError
 from h2ma.importing.cells import matches, numbers
 from h2ma.importing.names import STAGE, is_named, named_problem, role_of
 from h2ma.importing.table import RawTable, coded, numbered
-from h2ma.wording import counted, quoted
 
 _DEB_HEADER = re.compile(
     r"# of objectives = (\d+), # of constraints = (\d+), # of real_var = (\d+), "
@@ -25,17 +25,19 @@ _STAGES_AS_RUNS = "its numbered comments start runs. If they are stages, call th
 _UNFINISHED = r"(?i)^(TrialState\.)?(FAIL|PRUNED|RUNNING|WAITING)$"
 
 
-def refined(table: RawTable) -> RawTable:
+def refined(table: RawTable, file_name: str = "") -> RawTable:
+    if re.search(r"(?i)(?<![a-z])fun(?![a-z])", file_name):  # jMetal writes one run a file
+        table = table.deciding(blanks_start_runs=False)
     for step in (_deb, _moea_framework, _own_log, _labelling_comments, _optuna):
         table = step(table)
     return table
 
 
-def _leaving_out(table: RawTable, rows: np.ndarray, noun: str, why: str) -> RawTable:
+def leaving_out(table: RawTable, rows: np.ndarray, noun: str, why: str) -> RawTable:
     """The rows still count as evaluations."""
     if not rows.any():
         return table
-    table = replace(table, without_point=np.union1d(table.without_point, table.lines[rows]))
+    table = table.deciding(without_point=np.union1d(table.meaning.without_point, table.lines[rows]))
     return table.warning(f"left out {counted(rows.sum(), noun)} {why}.")
 
 
@@ -54,9 +56,9 @@ def _deb(table: RawTable) -> RawTable:
         return table
     sizes = zip(("f", "constraint", "x", "bit"), map(int, header.groups()[:4]), strict=True)
     names = [name for size in sizes for name in numbered(*size)] + header[5].split(", ")
-    table = replace(_with_layout(table, names), per_point=frozenset(names))
+    table = _with_layout(table, names).deciding(per_point=frozenset(names))
     violation = numbers(table, [names.index("constr_violation")])[:, 0]
-    return _leaving_out(table, violation < 0, "row", "as infeasible")
+    return leaving_out(table, violation < 0, "row", "as infeasible")
 
 
 def _moea_framework(table: RawTable) -> RawTable:
@@ -85,7 +87,7 @@ def _with_empty_entries(table: RawTable, above: str) -> RawTable:
         return table
     lines = np.union1d(table.lines, empty)
     stand_ins = np.maximum(np.searchsorted(table.lines, lines, side="right") - 1, 0)
-    return replace(table.take(stand_ins), lines=lines, without_point=empty)
+    return replace(table.take(stand_ins), lines=lines).deciding(without_point=empty)
 
 
 def _labelling_comments(table: RawTable) -> RawTable:
@@ -113,7 +115,7 @@ def _labelled(table: RawTable, role: str, by_line: dict[int, str]) -> RawTable:
     if (is_remark and len(values) == 1) or table.has(role) or min(by_line) > table.lines[0]:
         return table
     if role == "evaluations" and len(values) > 1:
-        table = replace(table, rows_are="snapshots")
+        table = table.deciding(rows_are="snapshots")
     latest = np.searchsorted(list(by_line), table.lines) - 1
     return table.adding(**{role: coded(values.tolist(), ids[latest])})
 
@@ -125,7 +127,7 @@ def _optuna(table: RawTable) -> RawTable:
     if len(values) < 2:
         return table
     own = frozenset(name for name in table.names if name.casefold().startswith(_OF_A_TRIAL))
-    table = replace(table, per_point=own)
+    table = table.deciding(per_point=own)
     metrics = [table.names[i][len("values_") :] for i in values]
     if not all(role_of(names[i]) for i in values):  # the study names its objectives
         if not all(str(role_of(metric)).startswith("f") for metric in metrics):
@@ -139,11 +141,11 @@ def _optuna(table: RawTable) -> RawTable:
     if "state" not in names:
         return table
     unfinished = matches(table.columns[names.index("state")], _UNFINISHED)
-    return _leaving_out(table, unfinished, "trial", "that failed or did not finish")
+    return leaving_out(table, unfinished, "trial", "that failed or did not finish")
 
 
 def _with_trial_counts(table: RawTable, trials: np.ndarray) -> RawTable:
-    table = replace(table.adding(evaluations=pa.array(trials + 1)), rows_are="evaluations")
+    table = table.adding(evaluations=pa.array(trials + 1)).deciding(rows_are="evaluations")
     if len(np.unique(trials)) == len(trials):
         return replace(table.take(np.argsort(trials)), separators={})
     studies = pa.array(np.cumsum(np.diff(trials, prepend=np.inf) < 0))
@@ -170,12 +172,12 @@ def _own_log(table: RawTable) -> RawTable:
     f, g = ([i for i, n in enumerate(table.names) if re.fullmatch(rf"{c}\d+", n)] for c in "fg")
     failed = np.any([matches(table.text(i), r"(?i)^(nan|[+-]?inf|)$") for i in f + g], axis=0)
     table = table.stating(algorithm=_logged_algorithm(table))
-    table = replace(table, per_point=frozenset(table.names[i] for i in g))
+    table = table.deciding(per_point=frozenset(table.names[i] for i in g))
     infeasible = np.zeros(len(table), dtype=bool)
     if g:
         infeasible[~failed] = (numbers(table.take(~failed), g) > 0).any(axis=1)
-    table = _leaving_out(table, failed, "evaluation", "that failed")
-    return _leaving_out(table, infeasible, "evaluation", "as infeasible, with a constraint above 0")
+    table = leaving_out(table, failed, "evaluation", "that failed")
+    return leaving_out(table, infeasible, "evaluation", "as infeasible, with a constraint above 0")
 
 
 def _logged_algorithm(table: RawTable) -> str | None:

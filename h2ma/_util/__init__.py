@@ -1,0 +1,1 @@
+"""Helpers that every layer uses: errors, parameters, wording, files, caching and compilation."""

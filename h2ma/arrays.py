@@ -1,7 +1,0 @@
-"""Array type names shared by the whole package."""
-
-import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]

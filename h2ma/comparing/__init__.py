@@ -1,0 +1,1 @@
+"""What is behind `h2ma.compare`: its arguments, its runs and its result."""

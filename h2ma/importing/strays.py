@@ -1,0 +1,64 @@
+"""Files that lie beside results and hold no run's points. Their paths name no series."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from h2ma._util.wording import quoted
+from h2ma.importing.cells import has_fractions
+from h2ma.importing.choices import Choices, LeftOut, reversible
+from h2ma.importing.names import INDICATOR, MEASURE, is_named
+from h2ma.importing.table import Source
+
+_TRUE_FRONT = re.compile(
+    r"(?i)\.(pf|rf|ref)$|(?<![a-z])(ref|reference|true|optimal|exact)[ _.-]?(pareto|pf|front|set)"
+    r"|(?<![a-z])(pf|front)[ _.-]?(true|ref)|(^|/)ref(erence)?\.\w+$"
+)
+_NEEDED = (
+    "not points. Indicators are recomputed here, so give each run's objective vectors, one point "
+    "a row. If it does hold points, say in which columns (--columns f1=1,f2=2)."
+)
+
+
+def strays(sources: Sequence[Source], choices: Choices, whole_f1: bool) -> dict[Source, LeftOut]:
+    """Each with the reason. `whole_f1` says that the first objective may be a whole number."""
+    found: dict[Source, str] = {}
+    paths = {source.path for source in sources}
+    fronts = {source for source in sources if _TRUE_FRONT.search(str(source.path))}
+    for source in sources:
+        is_debs = re.fullmatch(r"(initial|final|all)_pop\.out", source.path.name)
+        if is_debs and source.path.with_name("best_pop.out") in paths:
+            found[source] = "it is from the same run as best_pop.out."
+        elif source in fronts and len(fronts) < len(sources) and choices.true_front != "score":
+            found[source] = reversible("it looks like a reference front", "true-front score")
+        elif "f1" not in dict(choices.columns) and (kind := _scores(source, whole_f1)):
+            found[source] = f"it looks like {kind}, {_NEEDED}"
+    # Beside results in another format, these are most often settings, bounds or a copy.
+    rest = {s: _file(s) for s in sources if s.inside and s not in found}
+    folders = {file.parent for file in rest.values() if file.suffix not in (".json", ".mat")}
+    for source, file in rest.items():
+        is_matrix = file.suffix == ".mat" and not source.table.has("f1")
+        if (file.suffix == ".json" and folders) or (is_matrix and file.parent in folders):
+            found[source] = "it lies beside results in another format. To score it, give it alone."
+    return {source: LeftOut(reason) for source, reason in found.items()}
+
+
+def _file(source: Source) -> PurePosixPath:
+    return source.path.parent if source.path.parent.suffix == ".mat" else source.path
+
+
+def _scores(source: Source, whole_f1: bool) -> str:
+    """What it is, if it holds indicator values."""
+    table, words = source.table, re.split(r"[_. -]+", source.path.stem)
+    if table.has("f1") or table.has("f0"):
+        return ""
+    if named := [name for name in table.names if is_named(name, INDICATOR)]:
+        others = (i for i, name in enumerate(table.names) if not is_named(name, MEASURE))
+        has_points = sum(has_fractions(table.sample(i)) for i in others) > 1
+        return "" if has_points else f"a table of indicator values ({quoted(', '.join(named))})"
+    first, whole_f1 = table.sample(0), whole_f1 or "zdt5" in str(source.path).casefold()
+    if len(table.names) == 2 and len(first) > 2 and not whole_f1:
+        counts = [float(cell) for cell in first if re.fullmatch(r"\d+(\.0*|\.\d+e\+\d\d)?", cell)]
+        if len(counts) == len(first) and counts == sorted({int(count) for count in counts}):
+            return "a log of one value by generation or evaluation"
+    return "a list of indicator values" if all(is_named(word, INDICATOR) for word in words) else ""

@@ -1,6 +1,0 @@
-"""Where the app's own files are: beside the package in a checkout, inside it once installed."""
-
-from pathlib import Path
-
-PACKAGE = Path(__file__).resolve().parent
-APP_FOLDER = PACKAGE / "_app" if (PACKAGE / "_app").is_dir() else PACKAGE.parent

@@ -1,0 +1,1 @@
+"""What only this paper needs: its choices, conditions, preset studies, claims and verdicts."""

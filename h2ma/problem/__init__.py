@@ -1,0 +1,1 @@
+"""What a user's problem is: its functions, their calls, the counter, the log and the adapters."""

@@ -1,1 +1,0 @@
-"""Problems, the evaluation counter and the test problems."""

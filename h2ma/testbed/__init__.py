@@ -1,0 +1,1 @@
+"""Our test problems with their true fronts, their landscapes and noise, and their registry."""
