@@ -8,7 +8,7 @@ import pandas as pd
 
 from h2ma._util.arrays import Array
 from h2ma.experiments.cell import Cell
-from h2ma.experiments.record import Record
+from h2ma.experiments.record import Record, columns
 from h2ma.experiments.results import Results
 
 GRADIENT_MODES = ("numeric", "analytic")
@@ -23,8 +23,8 @@ class Curve(NamedTuple):
 
     @classmethod
     def of(cls, record: Record) -> "Curve":
-        spent = record.column("steps", "exploration") + record.column("steps", "exploitation")
-        return cls(spent.cumsum(), record.column("steps", "gain").cumsum())
+        steps = dict(zip(columns("steps", record.objectives), record.table("steps").T, strict=True))
+        return cls((steps["exploration"] + steps["exploitation"]).cumsum(), steps["gain"].cumsum())
 
 
 class Levels(NamedTuple):

@@ -41,13 +41,14 @@ class Record:
 
     Attributes:
         tables: arrays by the names in `TABLES`, with `columns`. Empty ones may be left out.
+            One may be structured, with a type for each column, so read them with `table`.
         complete: False if at most the final front was kept, and no geometry.
         migrated: read from format version 1.
         variables: by checkpoint, those of the solutions in `front`. Few records have any, and
             neither the cache nor a bundle keeps them.
     """
 
-    tables: Mapping[str, Array]
+    tables: Mapping[str, np.ndarray]
     objectives: int
     stochastic: bool = True
     complete: bool = True
@@ -57,8 +58,10 @@ class Record:
     variables: Mapping[int, Array] = field(default_factory=dict)
 
     def table(self, name: str) -> Array:
-        rows = self.tables.get(name)
-        return np.empty((0, len(columns(name, self.objectives)))) if rows is None else rows
+        if (rows := self.tables.get(name)) is None:
+            return np.empty((0, len(columns(name, self.objectives))))
+        names = rows.dtype.names
+        return np.stack([rows[name] for name in names], axis=1, dtype=float) if names else rows
 
     def column(self, table: str, name: str) -> Array:
         return self.table(table)[:, columns(table, self.objectives).index(name)]

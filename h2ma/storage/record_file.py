@@ -28,7 +28,8 @@ def encode(spec: RunSpec, record: Record) -> bytes:
     }
     buffer = io.BytesIO()
     text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
-    np.savez(buffer, allow_pickle=False, header=text, **record.tables)
+    tables = {name: record.table(name) for name in record.tables}
+    np.savez(buffer, allow_pickle=False, header=text, **tables)
     return buffer.getvalue()
 
 

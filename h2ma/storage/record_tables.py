@@ -76,7 +76,10 @@ def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunS
     version = manifest.get("version", manifest["format"])  # a bundle's, or that of data/
     blocks = {
         name: unpack_blocks(
-            files[f"{name}.parquet"], migration.stored_columns(name, objectives, version), len(runs)
+            files[f"{name}.parquet"],
+            migration.stored_columns(name, objectives, version),
+            len(runs),
+            narrow=name == "steps",  # as floats, those of data/ would take 20 MB more
         )
         for name in TABLES
         if (name, version) != ("spending", 1)
@@ -101,7 +104,7 @@ def unpack(files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> dict[RunS
 
 def with_objectives(rows: Array, table: str, has: int, wanted: int) -> Array:
     """Problems share a file's columns, so those that a problem lacks are NaN there."""
-    if has == wanted:
+    if columns(table, has) == columns(table, wanted):
         return rows
     values, unknown = (
         dict(zip(columns(table, has), rows.T, strict=True)),
@@ -129,8 +132,13 @@ def pack_blocks(blocks: Sequence[Array], names: Sequence[str]) -> bytes:
     return _parquet(pa.table(table))
 
 
-def unpack_blocks(content: bytes, names: Sequence[str], runs: int) -> list[Array]:
-    """Read column by column, so that the table is never in memory twice."""
+def unpack_blocks(
+    content: bytes, names: Sequence[str], runs: int, narrow: bool = False
+) -> list[Array]:
+    """Read column by column, so that the table is never in memory twice.
+
+    `narrow` gives structured arrays, in which counts have the smallest type that holds them.
+    """
     file = _opened(content)
 
     def column(name: str) -> Array:
@@ -140,11 +148,19 @@ def unpack_blocks(content: bytes, names: Sequence[str], runs: int) -> list[Array
     if len(run) and not 0 <= run.min() <= run.max() < runs:
         raise InputError("a table has rows of a run that is not listed.")
     order = np.argsort(run, kind="stable")
-    stacked = np.empty((len(run), len(names)))
-    for position, name in enumerate(names):
-        stacked[:, position] = column(name)[order]
+    if narrow:
+        stacked = np.asarray(np.rec.fromarrays([_narrowed(column(name))[order] for name in names]))
+    else:
+        stacked = np.empty((len(run), len(names)))
+        for position, name in enumerate(names):
+            stacked[:, position] = column(name)[order]
     bounds = np.searchsorted(run[order], np.arange(runs + 1)).tolist()
     return [stacked[start:end] for start, end in pairwise(bounds)]
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    are_counts = values.dtype.kind == "i" and values.min(initial=0) == 0
+    return values.astype(np.min_scalar_type(values.max(initial=0)) if are_counts else float)
 
 
 def unpacked_size(content: bytes) -> int:
