@@ -22,7 +22,6 @@ class Moment:
     number: int
     phase: str
     outcome: str
-    is_switch: bool
     solutions: Array
     open_regions: Array
     discarded_regions: Array
@@ -89,7 +88,6 @@ def moment(record: Record, number: int) -> Moment:
         number=number,
         phase=PHASES[int(step["phase"])],
         outcome=OUTCOMES[int(step["outcome"])],
-        is_switch=number == first_stochastic_step(record),
         solutions=earlier[~np.isnan(earlier[:, -1]), -2:],
         open_regions=boxes[(opened_by < index) & ~np.isin(ids, moves[:number, 0])],
         discarded_regions=boxes[np.isin(ids, earlier[was_discarded, 0])],

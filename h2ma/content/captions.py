@@ -40,7 +40,7 @@ def setting_noun(name: str) -> str:
 def scope(experiment: Experiment, without: Collection[str] = ()) -> str:
     paper_landscape = experiment.landscape == PAPER.landscape
     parts = {
-        "problem": _problems_title(experiment.problems),
+        "problem": problems_title(experiment.problems),
         "landscape": "" if paper_landscape else f"{experiment.landscape} landscape",
         "noise": f"noise {exact(experiment.noise)}" if experiment.noise else "",
         "dimension": f"n = {experiment.dimension:,}",
@@ -52,7 +52,7 @@ def scope(experiment: Experiment, without: Collection[str] = ()) -> str:
     return " · ".join(filter(None, map(parts.get, shown)))
 
 
-def _problems_title(problems: tuple[str, ...]) -> str:
+def problems_title(problems: tuple[str, ...]) -> str:
     if problems == PAPER_PROBLEMS:
         return "ZDT1 to ZDT4 and ZDT6"
     return problems_text(problems) if len(problems) > 1 else problem_title(problems[0])

@@ -53,12 +53,16 @@ def close() -> None:
 def show(score: Callable[[], None] | None = None) -> None:
     """Its settings, verification, results and downloads. `score` makes an upload of it."""
     identity, name, results = st.session_state[OPENED_BUNDLE]
-    st.header(whole.title(results.study), anchor=False)
-    st.caption(display.literal(f"{name} · {captions.study_scope(results.study)}"))
+    study = results.study
+    title = whole.title(study)
+    if study.kind == "comparison":  # its sentence names no problem, and the sidebar has another
+        title = f"A bundle on {captions.problems_title(study.problems)}"
+    st.header(title, anchor=False)
+    display.set_scope(display.literal(f"{name} · {captions.study_scope(study)}"))
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Files and command", icon=":material/download:"):
             share.downloads(results)
-            st.code(recipes.command(results.study), language="bash", wrap_lines=True)
+            st.code(recipes.command(study), language="bash", wrap_lines=True)
         if score:
             controls.button("Add its runs to your results", score, icon=":material/add:")
         controls.button("Close this bundle", close, type="tertiary")

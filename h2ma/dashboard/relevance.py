@@ -38,7 +38,13 @@ def judges_the_paper(visit: Visit) -> bool:
     return visit.route.name == HOME and visit.option("judge") == "paper"
 
 
+def _shows_a_bundle(visit: Visit) -> bool:
+    return visit.route.name in ("bundle", "your_results") and OPENED_BUNDLE in st.session_state
+
+
 def _use(visit: Visit) -> tuple[str, tuple[str, ...]]:
+    if _shows_a_bundle(visit):
+        return _USES["bundle"]
     if judges_the_paper(visit):
         return "The verdicts use the paper's settings. Change one to run your own.", SETTING_NAMES
     if visit.route.name == "what_if":
@@ -58,6 +64,6 @@ def needs_settings(visit: Visit) -> bool:
 
 def leaves_the_paper(visit: Visit) -> bool:
     """Whether the page shows results at settings that are not the paper's."""
-    if visit.route.name == "bundle" and OPENED_BUNDLE in st.session_state:
+    if _shows_a_bundle(visit):
         return bool(departures(st.session_state[OPENED_BUNDLE][2].study.experiment))
     return bool(set(departures(visit.last_valid)) - set(_use(visit)[1]))

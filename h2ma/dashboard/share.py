@@ -126,8 +126,11 @@ def check(results: Results, subject: Hashable) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if runs > _SAMPLE:
             controls.button(f"Verify a sample of {_SAMPLE} runs", partial(begin, _SAMPLE))
-        controls.button(f"Verify all (about {spoken(seconds)})", partial(begin, None), key="verify")
-    st.caption("Verifying repeats the runs from their seeds and compares them with these results.")
+        controls.button(
+            f"Verify all by rerunning them (about {spoken(seconds)})",
+            partial(begin, None),
+            key="verify",
+        )
     if not current or current.shared.job.cancelled:
         return
     if errors := current.shared.job.errors:

@@ -176,6 +176,8 @@ def test_run_share_and_check(server, open_page, tmp_path):
     assert curves(reviewer) == ours
     go_to(reviewer, "Your results")
     reviewer.locator("input[type=file]").first.set_input_files(bundle)
+    expect(gap_chart(reviewer).locator(".trace").first).to_be_attached()
+    assert reviewer.evaluate(WORDS_ABOVE, gap_chart(reviewer).bounding_box()["y"]) <= 30
     reviewer.get_by_role("button", name="Verify all").click()
     expect(reviewer.get_by_text("Identical: reran all 4")).to_be_visible()
 
@@ -240,7 +242,7 @@ CHART = ".map, .js-plotly-plot"
 # The words of the page above a height, without navigation, controls and charts.
 WORDS_ABOVE = """bottom => {
   const skipped = "a[data-testid], button, label, style, script, .st-key-navigation,"
-    + ".js-plotly-plot, .stSelectbox, .stSlider";
+    + ".js-plotly-plot, .stSelectbox, .stSlider, .stFileUploader";
   const texts = document.createTreeWalker(document.querySelector(".stMain"), NodeFilter.SHOW_TEXT);
   let words = 0;
   while (texts.nextNode()) {

@@ -34,6 +34,8 @@ def test_your_results_opens_a_bundle_and_can_score_its_runs():
     content = (FIXTURES / "bundles-v2" / "imported.zip").read_bytes()
     app.file_uploader[0].set_value([("good.zip", content, "application/zip")]).run()
     assert [button for button in app.button if button.label.startswith("Verify")]
+    (scope,) = (caption.value for caption in app.caption if " · n = " in caption.value)
+    assert scope.startswith("good.zip · ZDT1 · n = 4")  # the bundle's, and not the sidebar's
     opened = tables(app)[0]
 
     next(button for button in app.button if button.label.startswith("Add its")).click().run()

@@ -96,8 +96,7 @@ def test_the_step_through_shows_what_the_run_did(problem):
         if step.gain:
             x, y = gained_outline(step.end, step.solutions, reference).T
             assert abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 == pytest.approx(step.gain, abs=1e-11)
-    switches = [step for step in moments if step.is_switch]
-    assert len(switches) == (problem == "zdt6")
+    assert (walkthrough.first_stochastic_step(record) is not None) == (problem == "zdt6")
     assert len(moments[-1].discarded_regions) == sum(m.outcome == "discarded" for m in moments[:-1])
     spending = walkthrough.spending_by_phase(record)
     assert sum(spending.values()) == 2500
