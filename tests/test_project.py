@@ -59,6 +59,7 @@ def test_the_citation_has_this_version():
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+@pytest.mark.slow
 def test_the_docs_examples_run(page):
     examples = re.findall(
         r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL

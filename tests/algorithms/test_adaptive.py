@@ -264,6 +264,7 @@ def test_solutions_are_the_best_subset_of_the_same_run():
     assert chosen.hypervolume == pytest.approx(best, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_full_archive_is_thinned_at_little_cost(monkeypatch):
     monkeypatch.setattr(front, "MEMBERS", 200)
     result = h2ma.minimize(own(), ADAPTIVE, 5000)

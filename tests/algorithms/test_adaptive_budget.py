@@ -38,6 +38,7 @@ def assert_never_falls(results):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_it_never_falls_however_often_the_archive_is_thinned(seed, monkeypatch):
     monkeypatch.setattr(front, "MEMBERS", 20)
     monkeypatch.setattr(front, "_REGIONS", 150)

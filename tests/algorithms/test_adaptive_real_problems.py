@@ -105,6 +105,7 @@ def test_no_feasible_evaluation_is_lost_while_the_run_opens():
 
 
 @pytest.mark.parametrize("constraints", [None, lambda x: [x[1] - x[2] - 5]])
+@pytest.mark.slow
 def test_mixed_variables(constraints):
     calls = []
 

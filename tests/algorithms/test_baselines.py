@@ -148,6 +148,7 @@ def offspring(parent, mate, operators, children=1):
     return child.squeeze()
 
 
+@pytest.mark.slow
 def test_sbx_crosses_half_the_variables_with_debs_distribution():
     child = offspring(0.49, 0.51, [1, 10, 0, 50, 0])
     spread = np.abs(child[child != 0.49] - 0.5) / 0.01

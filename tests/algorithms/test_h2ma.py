@@ -25,6 +25,7 @@ def solve(name, dimension=30, budget=20_000, seed=0, **parameters):
 @pytest.mark.parametrize(
     ("name", "most"), [("zdt1", 2.5e-3), ("zdt2", 2.5e-3), ("zdt3", 3e-2), ("zdt4", 2.5e-3)]
 )
+@pytest.mark.slow
 def test_zdt1_to_4_are_solved_on_the_front_without_chance(name, most, gradient):
     result, gap, distances = solve(name, gradient=gradient)
     assert 0 < gap <= most
@@ -42,6 +43,7 @@ def test_zdt6_turns_stochastic_at_once_and_is_solved():
 
 @pytest.mark.parametrize("dimension", [2, 5, 200, 1000])
 @pytest.mark.parametrize("name", PAPER_PROBLEMS)
+@pytest.mark.slow
 def test_other_dimensions(name, dimension):
     result, gap, _ = solve(name, dimension, budget=4000, gradient="analytic")
     assert 0 < gap < (0.3 if name == "zdt6" else 0.1)  # the anchors alone leave 7.5 on ZDT6
@@ -77,6 +79,7 @@ def test_it_stops_at_the_wanted_number_of_solutions(wanted):
 
 
 @pytest.mark.parametrize("name", ["zdt3", "zdt6", "dtlz2", "zdt5"])
+@pytest.mark.slow
 def test_steps_account_for_every_evaluation_and_all_the_hypervolume(name):
     result, _, _ = solve(name, dimension=5, budget=3000)
     costs = [step.exploration + step.exploitation for step in result.steps]

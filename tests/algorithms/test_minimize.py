@@ -134,6 +134,7 @@ def test_failed_points_do_not_end_the_run(algorithm, bad):
 @pytest.mark.parametrize("algorithm", [*EVERY_ALGORITHM, h2ma.AdaptiveH2MA()])
 @pytest.mark.parametrize("bare", [None, np.nan, np.inf])
 @pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.slow
 def test_a_bare_nan_or_none_is_a_failed_evaluation(algorithm, bare, batched):
     def run(failure):
         def holed(x):

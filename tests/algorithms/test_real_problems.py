@@ -99,6 +99,7 @@ def test_an_impossible_problem_reports_its_least_violation():
 
 @needs_pygmo
 @pytest.mark.parametrize("size", [0, 4])
+@pytest.mark.slow
 def test_a_pygmo_population_with_constraints(size):
     import pygmo
 

@@ -44,6 +44,7 @@ def warned(message, *arguments, **options):
         (lambda x: ZDT1.evaluate(x).round(6) * (1 + np.pi * 1e-9), "f2 did not change"),
     ],
 )
+@pytest.mark.slow
 def test_coarse_objectives_are_told_a_step_that_works(function, cause):
     coarse = warned(cause, like_zdt1(function), budget=8000)
     step = float(re.search(r"H2MA\(fd_step=(.*?)\)", coarse.warnings[0])[1])
@@ -61,6 +62,7 @@ def test_exact_problems_get_no_warning(name, solutions):
 @pytest.mark.parametrize("algorithm", EVERY_ALGORITHM)
 @pytest.mark.parametrize("bounds", [(-1e9, 1e9), (0, 1e9), (-1e20, 1e20)])
 @pytest.mark.parametrize("reference", [None, [4, 4]])
+@pytest.mark.slow
 def test_bounds_that_stand_for_none(algorithm, bounds, reference):
     problem = h2ma.Problem(spheres, [bounds[0]] * 3, [bounds[1]] * 3, reference)
     warned("bounds of 3 variables are vast", problem, algorithm, 3000)

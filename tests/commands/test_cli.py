@@ -9,6 +9,7 @@ from h2ma.storage import shipped
 TINY = "--dimension 4 --budget 300 --runs 2"
 
 
+@pytest.mark.slow
 def test_run_writes_one_row_a_run_and_checkpoint(h2ma_cli):
     status, out, err = h2ma_cli("run --problem ZDT2 --algorithms H2MA,spea2 --seed 5 --csv -", TINY)
     table = pd.read_csv(io.StringIO(out))
@@ -22,6 +23,7 @@ def test_run_writes_one_row_a_run_and_checkpoint(h2ma_cli):
 
 
 @pytest.mark.usefixtures("quick_printing")
+@pytest.mark.slow
 def test_a_bundle_becomes_a_report(h2ma_cli, tmp_path):
     out = h2ma_cli(
         "run --algorithms h2ma --sweep solutions --values 3,6", TINY, "--bundle", tmp_path / "b.zip"
@@ -54,6 +56,7 @@ def test_bad_input_exits_2_with_one_line(h2ma_cli, line, message):
     assert message in err
 
 
+@pytest.mark.slow
 def test_an_unwritable_cache_warns_and_still_gives_results(h2ma_cli, cache_folder):
     cache_folder.parent.write_text("a file where the folder should be")
     status, out, err = h2ma_cli("run --algorithms sms1", TINY)
@@ -71,6 +74,7 @@ def test_a_damaged_entry_is_recomputed_and_the_cache_can_be_cleared(h2ma_cli, ca
     assert ": 0 runs" in h2ma_cli("cache --clear")[1]
 
 
+@pytest.mark.slow
 def test_claims_come_from_the_shipped_data_without_computing(h2ma_cli):
     status, out, err = h2ma_cli("claims --json")
     entries = json.loads(out)

@@ -150,6 +150,7 @@ def test_long_names_uploads_and_unsafe_labels_give_another_file_name():
     assert all(re.fullmatch(r"[\w.-]{1,160}", stem) for stem in stems)
 
 
+@pytest.mark.slow
 def test_downloads_that_share_a_name_hold_the_same_whatever_the_view():
     results = computed(SMALL.changed(problem="zdt1,zdt2", algorithms="spea2,sms1"))
     views = [{}, {"show": "best"}, {"show": "worst"}, {"at": 100}, {"apart": False}, {"on": "zdt2"}]

@@ -138,6 +138,7 @@ def test_attainment_reruns_a_deterministic_run_once():
 
 
 @pytest.mark.parametrize("changes", [{}, {"landscape": "rotated", "noise": 0.01}])
+@pytest.mark.slow
 def test_the_csv_has_variables_that_give_the_stored_objectives(changes):
     results = computed(SMALL.changed(**changes))
     stored, _ = fronts.selection(results, "worst", 200)

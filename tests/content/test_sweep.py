@@ -11,6 +11,7 @@ TINY = SMALL.changed(budget=300, runs=2, algorithms="h2ma,spea2")
 
 
 @pytest.mark.parametrize("name", SWEEPABLE)
+@pytest.mark.slow
 def test_every_parameter_can_be_swept(name):
     study = sweep_study(TINY, name, "100;200" if name == "budget" else None)
     finding, chart, *notes = sweep.headline(computed(study))

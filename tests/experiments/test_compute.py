@@ -11,6 +11,7 @@ SPEC = SMALL.run_spec("spea2", 0)
 
 @pytest.mark.filterwarnings("ignore::h2ma.H2MAWarning")
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if HAS_PYGMO or name != "nsga2"])
+@pytest.mark.slow
 def test_each_checkpoint_is_the_result_of_that_shorter_run(name):
     spec = SMALL.changed(problem="zdt6", budget=730, population=24).run_spec(name, 4)
     record = compute(spec)

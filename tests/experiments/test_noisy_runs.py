@@ -52,6 +52,7 @@ def test_a_noisy_run_never_answers_for_another_seed():
 
 @pytest.mark.parametrize("noise", [0, 0.02])
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_a_rerun_gives_the_variables_behind_a_stored_front(name, noise):
     spec = NOISY.changed(noise=noise).run_spec(name, 1)
     stored, rerun = compute(spec), compute(spec, variables_at=(5, 250, 600))

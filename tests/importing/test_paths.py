@@ -54,6 +54,7 @@ def tree(rng):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_files_that_differ_outside_the_runs_part_never_share_a_series(seed):
     rng = random.Random(seed)
     for paths in (tree(rng) for _ in range(12)):

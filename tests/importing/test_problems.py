@@ -35,6 +35,7 @@ def volumes(tmp_path):
     return found
 
 
+@pytest.mark.slow
 def test_a_folder_fills_the_table_and_a_missing_cell_stays_empty(volumes, tmp_path, h2ma_cli):
     flags = "--problem all --evaluations 500 --against es --indicator hypervolume --table"
     status, out, _ = h2ma_cli("score", tmp_path / "all", flags, tmp_path / "t.csv")
@@ -50,6 +51,7 @@ def test_a_folder_fills_the_table_and_a_missing_cell_stays_empty(volumes, tmp_pa
     assert "complete rows: 4 of 5" in " ".join(out.split())
 
 
+@pytest.mark.slow
 def test_the_caption_and_the_runs_state_each_problem(volumes, tmp_path, h2ma_cli):
     flags = "--problem zdt1,zdt4 --csv - --table"
     _, out, _ = h2ma_cli("score", tmp_path / "all", flags, tmp_path / "t.tex")

@@ -313,6 +313,7 @@ def test_fewer_seeds_alone_do_not_make_a_verdict_depend_on_the_reading(paper):
 @pytest.mark.parametrize(
     "settings", [{"budget": 1}, {"budget": 60}, {"start": "random"}, {"algorithms": "h2ma"}]
 )
+@pytest.mark.slow
 def test_every_sentence_is_whole_at_other_settings(settings):
     judged = judge(
         computed(preset("claims", SETTINGS.changed(**{"budget": 200, "runs": 1, **settings})))

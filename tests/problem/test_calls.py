@@ -72,6 +72,7 @@ def test_a_noisy_or_float32_batch_is_not_refused():
     "jacobian", [lambda x: [2 * x, 2 * (x - 2)], lambda x: [2 * x[0], 2 * (x[0] - 2)]]
 )
 @pytest.mark.parametrize("gradient", ["numeric", "analytic"])
+@pytest.mark.slow
 def test_any_row_or_column_of_values(function, jacobian, gradient):
     problem = h2ma.Problem(function, [-5], [5], [4, 4], jacobian)
     assert problem.evaluate([3]).tolist() == [9, 1]

@@ -80,6 +80,7 @@ def test_its_bundle_opens_and_it_counts_as_a_baseline(problem):
         assert first.findings["zdt1"].numbers["Best baseline"] == OURS
 
 
+@pytest.mark.slow
 def test_run_and_verify(h2ma_cli, tmp_path):
     file = tmp_path / "runs.zip"
     flags = "--algorithms nsga2 --dimension 4 --budget 400 --runs 2 --workers 1"
@@ -89,6 +90,7 @@ def test_run_and_verify(h2ma_cli, tmp_path):
     assert (status, out.partition(":")[0]) == (0, "identical")
 
 
+@pytest.mark.slow
 def test_compare_uses_stored_runs_or_says_that_it_does_not():
     def label(problems, **settings):
         found = h2ma.compare(problems, h2ma.NSGA2(), runs=1, progress=False, **settings)

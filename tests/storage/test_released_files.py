@@ -105,6 +105,7 @@ def test_an_earlier_adaptive_h2ma_keeps_the_names_of_its_moves():
 
 @pytest.mark.usefixtures("quick_printing")
 @pytest.mark.usefixtures("quick_printing")
+@pytest.mark.slow
 def test_a_corrected_number_is_named_and_is_no_difference(h2ma_cli):
     path = FIXTURES / "bundles-v1" / "shipped-zdt3.zip"
     status, out, _ = h2ma_cli("verify", path)

@@ -92,6 +92,7 @@ def test_whole_front_hypervolumes(name, own, from_11_11):
 
 @pytest.mark.parametrize("reference", [(2, 2), (0.7, 0.9), (0.43, 3), (3, 0.3), (0.35, 0.95)])
 @pytest.mark.parametrize("name", [*PAPER_PROBLEMS, "quadratics"])
+@pytest.mark.slow
 def test_whole_front_bounds_a_dense_sample_from_any_reference(name, reference):
     known = known_problem(name, 5)
     sampled = moocore.hypervolume(known.front_points, ref=reference)

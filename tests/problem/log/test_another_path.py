@@ -66,6 +66,7 @@ def test_the_run_warns_once_and_makes_as_much_of_the_rest_of_its_budget(log):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("upper", [2, 2.5])  # with 2.5, the centre of the box fails
+@pytest.mark.slow
 def test_no_row_is_lost_called_again_or_charged_twice(algorithm, upper, log):
     call = {"algorithm": algorithm, "reference": REFERENCE, "log": log, "check_log": False}
     calls = 0

@@ -18,6 +18,7 @@ pytestmark = quiet
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.slow
 def test_files_cut_anywhere_are_completed(algorithm, log):
     expected = h2ma.minimize(Simulation().problem(), algorithm, 120, log=log)
     files = {path: path.read_bytes() for path in log.parent.glob("run.csv*")}

@@ -15,6 +15,7 @@ pytestmark = quiet
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("upper", [2, 2.5])  # with 2.5, the centre of the box fails
+@pytest.mark.slow
 def test_a_larger_budget_goes_on_without_repeating_a_call(algorithm, upper, log):
     whole, parts = Simulation(), Simulation()
     expected = h2ma.minimize(whole.problem(upper), algorithm, 400, 3)
