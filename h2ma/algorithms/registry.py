@@ -17,6 +17,8 @@ from h2ma.algorithms.evolution.sms_emoa import SMSEMOA
 from h2ma.algorithms.evolution.spea2 import SPEA2
 from h2ma.algorithms.hybrid.algorithm import H2MA
 
+STAND_IN_MARK = " (built-in)"
+
 
 class Opening(NamedTuple):
     """With numeric gradients and up to `most_variables`, the first evaluations cost this each."""
@@ -70,7 +72,7 @@ class AlgorithmEntry:
 def as_stand_in(label: str) -> str:
     """Marks the algorithm's name, which comes before any parameters."""
     name, comma, parameters = label.partition(", ")
-    return f"{name} (built-in){comma}{parameters}"
+    return f"{name}{STAND_IN_MARK}{comma}{parameters}"
 
 
 ALGORITHMS = {

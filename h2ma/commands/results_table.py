@@ -5,7 +5,7 @@ from typing import Any
 
 from h2ma._util.errors import InputError
 from h2ma._util.files import check_writable, write_output
-from h2ma._util.parameters import Parameter, simplified
+from h2ma._util.parameters import Parameter
 from h2ma._util.wording import quoted
 from h2ma.content import exports, results_table
 from h2ma.experiments.checkpoints import checkpoints
@@ -14,7 +14,6 @@ from h2ma.experiments.study import Study
 
 _WRITERS = {".tex": exports.table_latex, ".csv": exports.table_csv}
 _INDICATOR = Parameter("indicator", None, "", "", words=tuple(results_table.INDICATORS))
-_ALSO_KNOWN_AS = {"gap": "hypervolume_gap", "hv": "hypervolume", "igd+": "igd_plus"}
 _AT = Parameter("at", None, "", "", kind=int, low=1, words=(results_table.END,))
 
 
@@ -27,7 +26,7 @@ def choices(options: Namespace) -> dict[str, Any]:
     indicator = options.indicator or "gap"
     return {
         "against": options.against or results_table.AUTO,
-        "indicator": _INDICATOR.parse(_ALSO_KNOWN_AS.get(simplified(indicator), indicator)),
+        "indicator": _INDICATOR.parse(results_table.indicator_named(indicator)),
         "at": _AT.parse(options.at or results_table.END),
     }
 

@@ -97,16 +97,20 @@ class Comparison:
     def _indicator(self, given: str | None) -> str:
         all_named = all(isinstance(problem, Experiment) for problem in self._problems.values())
         offered = list(content.INDICATORS) if all_named else ["hypervolume"]
-        if given not in (None, *offered):
+        name = offered[0] if given is None else content.indicator_named(str(given))
+        if name not in offered:
             reason = "" if all_named else " The others need the true front of every problem."
             raise InputError(f"indicator must be {either(offered)}, not {quoted(given)}.{reason}")
-        return given or offered[0]
+        return name
 
     def _computed(self, against: str | None, indicator: str | None, at: int | None) -> ResultsTable:
         content.check_checkpoint(at, sorted(set(self.trace["evaluations"])))
         names = {label: one.algorithm if one else "" for label, one in self._series.items()}
-        reference = content.reference_among(names, content.AUTO if against is None else against)
-        return results_table(self.trace, reference, self._indicator(indicator), at)
+        reference = content.reference_among(
+            names, content.AUTO if against is None else str(against)
+        )
+        checkpoint = None if at in (None, content.END) else at
+        return results_table(self.trace, reference, self._indicator(indicator), checkpoint)
 
     def _printed(self, against: str | None, indicator: str | None, at: int | None) -> Table:
         table = content.printed(self._computed(against, indicator, at), self._titles)

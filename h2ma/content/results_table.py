@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from h2ma._util.errors import InputError
+from h2ma._util.parameters import simplified
 from h2ma._util.wording import counted, either, listed, number, scientific
-from h2ma.algorithms.registry import SUBJECT
+from h2ma.algorithms.registry import STAND_IN_MARK, SUBJECT
 from h2ma.analysis.results_table import WORSE, ResultsTable, find_label, results_table
 from h2ma.analysis.statistics import SIGNIFICANCE
 from h2ma.content import captions, cautions
@@ -19,14 +20,26 @@ from h2ma.experiments.results import IMPORTED_SUFFIX, Results
 from h2ma.testbed.registry import PROBLEMS
 
 INDICATORS = {"hypervolume_gap": "Gap", "hypervolume": "Hypervolume", "igd_plus": "IGD+"}
+_ALSO_KNOWN_AS = {"gap": "hypervolume_gap", "hv": "hypervolume", "igd+": "igd_plus"}
 AUTO, END = "auto", "end"
 CSV_COLUMNS = ["problem", "label", "median", "iqr", "p", "mark", "runs", "evaluations"]
 _OTHER_COST = "†"
 
 
+def indicator_named(name: str) -> str:
+    """Its key in `INDICATORS`, if `name` is another word for one."""
+    return _ALSO_KNOWN_AS.get(simplified(name), name)
+
+
 def reference_series(results: Results, given: str = AUTO) -> str:
-    """The label to test against: the one `given`, or else H2MA's, or else the first."""
-    return reference_among({label: cell.algorithm for label, cell in results.series.items()}, given)
+    """The label to test against: the one `given`, or else H2MA's, or else the first.
+
+    A series that ends at another count than the budget comes last, as no test could use it.
+    """
+    budget, cells = results.study.experiment.budget, results.by_cell
+    elsewhere = {c.label for c, runs in cells.items() if runs[0].record.last_checkpoint != budget}
+    labels = sorted(results.series, key=elsewhere.__contains__)
+    return reference_among({label: results.series[label].algorithm for label in labels}, given)
 
 
 def reference_among(algorithms: Mapping[str, str], given: str = AUTO) -> str:
@@ -34,7 +47,9 @@ def reference_among(algorithms: Mapping[str, str], given: str = AUTO) -> str:
     labels = list(algorithms)
     if given == AUTO:
         return next((label for label in labels if algorithms[label] == SUBJECT), labels[0])
-    aliases = {label.removesuffix(IMPORTED_SUFFIX): label for label in labels}
+    aliases = {
+        label.removesuffix(IMPORTED_SUFFIX).replace(STAND_IN_MARK, ""): label for label in labels
+    }
     aliases |= {algorithms[label]: label for label in reversed(labels) if algorithms[label]}
     return find_label(given, labels, aliases)
 
@@ -42,7 +57,8 @@ def reference_among(algorithms: Mapping[str, str], given: str = AUTO) -> str:
 def counts_offered(results: Results) -> list[int]:
     """The checkpoints at which the table can be made."""
     ends = {runs[0].record.last_checkpoint for runs in results.by_cell.values()}
-    return sorted({*checkpoints(results.study.experiment.budget), *ends})
+    first = results.traces["evaluations"].min()
+    return sorted(n for n in {*checkpoints(results.study.experiment.budget), *ends} if n >= first)
 
 
 def check_checkpoint(at: int | str | None, offered: Sequence[int]) -> None:

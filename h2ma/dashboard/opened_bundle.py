@@ -1,7 +1,6 @@
 """The bundle that a visitor has opened, on whichever page took it."""
 
 from collections.abc import Callable
-from pathlib import PureWindowsPath
 
 import streamlit as st
 
@@ -9,7 +8,7 @@ from h2ma._util.errors import InputError
 from h2ma.content import captions, whole
 from h2ma.dashboard import controls, display, memo, share
 from h2ma.dashboard.relevance import OPENED_BUNDLE
-from h2ma.importing.formats.bundle import MEMBERS
+from h2ma.importing.formats.bundle import is_one
 from h2ma.importing.unpacking import naming, zip_directory
 from h2ma.sharing import bundle, recipes
 
@@ -17,13 +16,11 @@ _FILE = "bundle-content"
 
 
 def is_bundle(content: bytes) -> bool:
-    """Also if it was unzipped and zipped again, which puts its files in a folder."""
     try:
         with naming(""):
-            names = [PureWindowsPath(path).name for path in zip_directory(content)]
+            return is_one(zip_directory(content))
     except InputError:
         return False
-    return all(names.count(member) == 1 for member in MEMBERS)
 
 
 def is_open() -> bool:

@@ -255,14 +255,8 @@ def _continues(earlier: Upload, later: Upload) -> bool:
     if earlier.choices.parts or {s.path for s in earlier.sources} & {s.path for s in later.sources}:
         return False
     places = paths.places(sources, Choices())
-
-    def series(upload: Upload) -> Iterator[list[str]]:
-        for place in map(places.__getitem__, upload.sources):
-            parts = zip(place.parts, place.series, strict=True)
-            yield [value for part, value in parts if part.role != "problem"]
-
-    known = list(series(earlier))
-    return not places[sources[0]].doubt and all(own in known for own in series(later))
+    known, added = ({places[s].series for s in upload.sources} for upload in (earlier, later))
+    return not places[sources[0]].doubt and added <= known
 
 
 def outcomes(experiment: Experiment) -> Iterator[tuple[Upload, Outcome, frozenset[str]]]:

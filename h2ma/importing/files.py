@@ -33,7 +33,7 @@ _REFUSED = {
 }
 # The name of the objectives, and of the variables beside them.
 _BESIDE = {"FUN": "VAR", "fun": "var", "F": "X", "f": "x", "obj": "var", "objs": "decs"}
-_BESIDE |= {"objectives": "variables", "PopObj": "PopDec"}
+_BESIDE |= {"objectives": "variables", "PopObj": "PopDec", "fval": "x"}
 _OBJECTIVES = re.compile(rf"(?<![A-Za-z])({'|'.join(_BESIDE)})(?![A-Za-z])")
 _VARIABLES = re.compile(r"(?i)var(?![a-z])|x\.\w+$")
 # What lies beside results in a folder.
@@ -49,6 +49,8 @@ def files_at(given: Sequence[Path], allowance: Allowance) -> Files:
     wholes = {Path(os.path.abspath(path)): path for path in given}
     seen = set(wholes)
     for whole, path in wholes.items():
+        if not wholes.keys().isdisjoint(whole.parents):  # its folder brings it
+            continue
         if path.is_dir():
             yield whole.as_posix(), _files_in(path, allowance)
             continue
@@ -135,7 +137,7 @@ def _read(path: PurePosixPath, content: bytes | Files, allowance: Allowance, dep
     if binary.WORKBOOK in inside:
         allowance.spend(sum(inside.values()))
         return _members(path, "sheet", binary.read_workbook(content, allowance))
-    if bundle.MEMBERS.issubset(inside):
+    if bundle.is_one(inside):
         return [Source(table, path, name) for table in bundle.read(content, allowance)]
     if "content.xml" in inside:
         raise InputError("it is an OpenDocument file. Save it as .xlsx or CSV.")
@@ -168,7 +170,10 @@ def _table(content: bytes, allowance: Allowance) -> RawTable:
 
 def _folder(path: PurePosixPath, files: Files, allowance: Allowance, depth: int) -> Found:
     found, skipped = Found(), list[InputError]()
-    for name, content in sorted(files, key=lambda file: natural_order(file[0])):
+    files = sorted(files, key=lambda file: natural_order(file[0]))
+    if bundle.folders(name for name, _ in files):  # its tables would pass for one series
+        raise InputError("it holds an unpacked bundle. Give that as a zip of its own.")
+    for name, content in files:
         inside = PurePosixPath(name.replace("\\", "/").lstrip("/"))
         try:
             if _may_hold_results(inside):

@@ -33,7 +33,7 @@ MEASURE = re.compile(
     rf"{INDICATOR.pattern}|pdistance|n?points|size|date|timestamp|duration"
     r"|(elapsed|cpu|wall|run)?(time|seconds)(s|ms|sec)?|elapsed"
 )
-ALGORITHM = re.compile(r"(?i)nsga|spea|moea|emoa|sms|pso|ibea|gde|paes|pesa|rvea|cma|h2ma|random")
+ALGORITHM = re.compile(r"nsga|spea|moea|emoa|sms|pso|ibea|gde|paes|pesa|rvea|cma|h2ma|random", re.I)
 STAGE = re.compile(r"iter(ation)?|step|epoch|batch|phase")  # a generation to some, a run to others
 _ABSOLUTE_PATH = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:|~|\\)?[/\\](?:[^/\\'"]+[/\\])+""")
 

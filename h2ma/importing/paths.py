@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from h2ma._util.errors import InputError
 from h2ma._util.wording import counted, quoted
-from h2ma.importing.choices import Choices, Remedy, Unclear
+from h2ma.importing.choices import Choices, LeftOut, Remedy, Unclear, reversible
 from h2ma.importing.names import ALGORITHM, STAGE, natural_order, role_of
 from h2ma.importing.table import RawTable, Source
 
@@ -30,15 +30,23 @@ _PROBLEM = (
 _HINTS = {
     "run": "runs?|seed|rep(l|eat|licate)?|trial|fun",
     "set": "[frs]|arr|sheet|tabelle|feuil|hoja|fronts?|pareto|pf|pop|population|archive|final"
-    r"|results?|out|output|data|set|batch|\(\)",
+    r"|results?|out|output|data|set|\(\)",
     "stage": "gen|generation|iter|iteration|step|epoch|eval(uation)?s?|n?fes?",
     "dimension": "dim|d|(?-i:n)",
-    "setting": "variant|version|v|config|setting|case|alg|algo|algorithm|method",
+    "setting": "variant|version|v|config|setting|case|alg|algo|algorithm|method|size|eta|sigma"
+    "|alpha|mu|lambda",
 }
-_DECIMAL = r"[a-z=]*\d(\.\d+)?e-\d+|([a-z=]*0|\d+)\.\d+"
-_WORDED = rf"({'|'.join(_HINTS.values())})(?![ _=-]\d+\.\d|0\.\d)[ _.=-]?(?!{_TIME}(?!\d))\d+"
-_ALONE = rf"(?<![^\W_])({_DECIMAL}|\d+d?)(?![^\W_])"
-_OWN = rf"({_PROBLEM}|(?<![a-z]){_WORDED}|(?<!\d){_TIME}(?!\d)|{_ALONE}|\(\d+\))"
+# A signed or decimal number, a version or a hash, none of which counts anything. But the 3 of
+# spea2.3 and of seed1.3 is a part of its own.
+_VALUE = (
+    r"(?<![^_= ])-\d+(\.\d+)?|[a-z=]*\d(\.\d+)?e-\d+|(v|(?<=-))\d+\.\d+\.\d+"
+    rf"|(?![a-z]*({ALGORITHM.pattern}|{_HINTS['run']})[a-z]*[1-9])[a-z=]*\d+\.\d+"
+    r"|(?=[\da-f]*\d[a-f])[\da-f]{6,}"
+)
+_WORDS = rf"(?<![a-z])({'|'.join(_HINTS.values())}|[a-z]+=)|run|seed"
+_WORDED = rf"({_WORDS})(?![ _=-]?(?<![a-z])\d+\.\d|(?<==)-)[ _.=-]?(?!{_TIME}(?!\d))\d+"
+_ALONE = rf"(?<![^\W_])({_VALUE}|\d+d?)(?![^\W_])"
+_OWN = rf"({_PROBLEM}|(?<!\d){_TIME}(?!\d)|{_ALONE}|{_WORDED}|\(\d+\))"
 _TOKEN = re.compile(rf"(?i){_OWN}|[^_. -]((?!-?{_OWN})[^_. ])*")
 _NUMBERED = re.compile(r"(.*?)[ _.=-]?(\d{1,20})(d|\))?")
 _FILE = 10**6  # the level of a file's own name, below any folder
@@ -58,6 +66,7 @@ class Part:
     varies: bool = False
     role: str = ""  # one of `choices.PART_ROLES`, or empty for a constant that states nothing
     is_chosen: bool = False
+    merges: bool = False  # whatever word stands before its number
 
     def at(self, source: Source) -> str:
         return self.tokens[source][0] if source in self.tokens else ""
@@ -68,7 +77,7 @@ class Part:
 
     @property
     def numbers(self) -> list[int]:
-        return sorted({int(re.findall(r"\d+", value)[-1]) for value in self.values})
+        return sorted(set(map(_number, self.values)))
 
 
 @dataclass(frozen=True)
@@ -77,12 +86,12 @@ class Place:
 
     parts: Sequence[Part] = ()  # those of all the files that have a role, as `--parts` counts them
     label: str = ""
-    series: tuple[str, ...] = ()
+    series: tuple[object, ...] = ()
     problem: str = ""
     dimension: str = ""
-    stage: str = ""
-    is_last_stage: bool = True
+    evaluations: int | None = None
     doubt: Unclear | None = None
+    superseded: LeftOut | None = None  # by a later stage of its run
 
 
 def places(sources: Sequence[Source], choices: Choices) -> dict[Source, Place]:
@@ -93,6 +102,9 @@ def places(sources: Sequence[Source], choices: Choices) -> dict[Source, Place]:
         if number > len(shown):
             raise InputError(f"the paths have {counted(len(shown), 'part')}, so no part {number}.")
         shown[number - 1].role, shown[number - 1].is_chosen = role, True
+    for part in (part for part in shown if part.is_chosen):
+        rivals = (p for p in shown if p.role == "run" and p.tokens.keys().isdisjoint(part.tokens))
+        part.merges |= not any(rivals)
     doubt = next((_unclear(p, shown.index(p) + 1) for p in doubts if not p.is_chosen), None)
 
     def said(source: Source, *roles: str) -> list[str]:
@@ -101,26 +113,41 @@ def places(sources: Sequence[Source], choices: Choices) -> dict[Source, Place]:
     stages = sorted(sources, key=lambda source: natural_order("/".join(said(source, "stage"))))
     runs = {s: (*(p.at(s) for p in shown if p.role != "stage"), *said(s, "run")) for s in sources}
     last = {runs[source]: said(source, "stage") for source in stages}
+    staged = ",".join(f"{i}=algorithm" for i, p in enumerate(shown, 1) if p.role == "stage")
+    earlier = reversible("it looks like an earlier stage of a run", f"parts {staged}")
+    counts = [p for p in parts if role_of(p.word) == "evaluations" and p.role != "ignore"]
     return {
         source: Place(
             shown,
             _label(source, parts),
-            tuple(_in_series(part, source) for part in shown),
+            _series(source, parts),
             said(source, "problem")[-1],
             said(source, "dimension")[-1],
-            said(source, "stage")[-1],
-            said(source, "stage") == last[runs[source]],
+            next((_number(p.at(source)) for p in counts if source in p.tokens), None),
             doubt,
+            None if said(source, "stage") == last[runs[source]] else LeftOut(earlier),
         )
         for source in sources
     }
 
 
-def _in_series(part: Part, source: Source) -> str:
-    """`last1` and `best2` differ in more than their numbers, so a run's word counts too."""
-    if part.role == "run" and not part.is_chosen and source in part.tokens:
-        return part.word
-    return "" if part.role in ("run", "stage", "ignore") else part.at(source)
+def _series(source: Source, parts: list[Part]) -> tuple[object, ...]:
+    """The path, to the letter, without the run, the stage, the problem and what is left out.
+
+    `last1` and `best2` differ in more than their numbers, so a run's word counts too.
+    """
+    own = [part for part in parts if source in part.tokens]
+    names = {part.level: part.tokens[source].string for part in own}
+    for part in sorted(own, key=lambda part: -part.tokens[source].start()):
+        if part.role in ("run", "stage", "problem", "ignore"):
+            name, (start, end) = names[part.level], part.tokens[source].span()
+            names[part.level] = name[:start].rstrip("_. -") + name[end:]
+    words = ((p.level, p.word) for p in own if p.role == "run" and p.word and not p.merges)
+    return *(item for item in names.items() if item[1]), *words
+
+
+def _number(token: str) -> int:
+    return int(re.findall(r"\d+", token)[-1])
 
 
 def _parts(sources: Sequence[Source]) -> list[Part]:
@@ -147,7 +174,7 @@ def _parts(sources: Sequence[Source]) -> list[Part]:
     found = sorted(parts.values(), key=lambda part: part.level)
     spelled = {tuple(part.at(source) for part in found) for source in sources}
     if len(spelled) < len({source.path for source in sources}):
-        suffixes = {source: re.search(r"[^./]*$", str(source.path)) for source in sources}
+        suffixes = {source: re.match(".*", source.path.name.split(".")[-1]) for source in sources}
         found.append(Part(_FILE + 1, "format", "", {s: t for s, t in suffixes.items() if t}))
     for part in found:
         part.varies = len({part.at(source) for source in sources}) > 1
@@ -168,7 +195,7 @@ def _is_problem(token: Token) -> bool:
 def _word(token: Token) -> str | None:
     """What stands before its number, which may be nothing. None if it ends with no number."""
     numbered = _NUMBERED.fullmatch(token[0])
-    is_word = re.fullmatch(f"(?i){_DECIMAL}|[23]d|.*\\D\\d+d", token[0])
+    is_word = re.fullmatch(f"(?i){_VALUE}|[\\d.]*\\.\\d+|[23]d|.*\\D\\d+d", token[0])
     return None if is_word or not numbered else numbered[1] + (numbered[3] or "")
 
 
@@ -208,6 +235,12 @@ def _suggest_roles(parts: list[Part], sources: Sequence[Source], choices: Choice
         if part not in runs and _follows_problem(part) and (runs or _is_lone_folder(part)):
             part.role = "dimension"
     doubts = [p for p in stages if STAGE.fullmatch(p.word.lower()) and _splits(p, parts, sources)]
+    for part in stages if choices.files == "auto" else ():
+        # No run has two of its values, so it is a setting such as the budget.
+        of_a_series = [other for other in parts if other not in runs]
+        if _splits(part, of_a_series, sources) and not _splits(part, parts, sources):
+            part.role = "algorithm"
+            doubts += [part] if 2 * len(part.values) > len(part.tokens) else []
     if not any(part.varies for part in runs):
         unsure = [
             p for p in numbers if p.role == "algorithm" and (_counts(p) or not (p.word or runs))
@@ -223,7 +256,7 @@ def _apply_switch(parts: list[Part], sources: Sequence[Source], choices: Choices
     for part in parts:
         merges = choices.files == "runs" or (is_named and part.role != "stage")
         if merges and part.varies and part.role in ("algorithm", "stage", "run"):
-            part.role, part.is_chosen = "run", True
+            part.role, part.merges = "run", True
         elif choices.files == "algorithms" and part.role == "run" and not is_labelled:
             part.role = "algorithm"
     return choices.files

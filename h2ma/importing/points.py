@@ -15,12 +15,11 @@ from h2ma.experiments.scoring import ROUNDING, Scorer, scorer_of
 from h2ma.experiments.spec import Experiment
 from h2ma.importing import columns, paths, rows
 from h2ma.importing.cells import combined, count
-from h2ma.importing.choices import Choices, LeftOut, OtherSetting, either_way, reversible
+from h2ma.importing.choices import Choices, LeftOut, OtherSetting, either_way
 from h2ma.importing.names import (
     ALGORITHM,
     label_key,
     named_problem,
-    role_of,
     tidy_label,
     without_folders,
 )
@@ -78,11 +77,12 @@ def propose(
 
 def _keep_apart(readings: list[Reading]) -> None:
     """Where different series would have one name, each gains what its path adds."""
-    named: dict[str, dict[tuple[str, ...], list[tuple[Reading, RawRun]]]] = {}
+    named: dict[str, dict[object, list[tuple[Reading, RawRun]]]] = {}
     for reading in readings:
+        place = reading.place
         for run in reading.runs:
             series = named.setdefault(label_key(run.algorithm), {})
-            series.setdefault(reading.place.series, []).append((reading, run))
+            series.setdefault((place.series, place.problem), []).append((reading, run))
     taken = set(named)
     for members in (own for series in named.values() if len(series) > 1 for own in series.values()):
         first, run = members[0]
@@ -118,10 +118,8 @@ def settled(readings: list[Reading]) -> list[Reading]:
 def _read(reading: Reading, is_alone: bool) -> None:
     experiment, place = reading.experiment, reading.place
     entry, scorer = PROBLEMS[experiment.problem], scorer_for(experiment)
-    if place.doubt:
-        raise place.doubt
-    if not place.is_last_stage:
-        raise LeftOut(reversible("it looks like an earlier stage of a run", "files runs"))
+    if error := place.doubt or place.superseded:
+        raise error
     reading.warnings += reading.table.meaning.warnings
     rows.drop_numbered_header(reading, scorer.known)
     rows.join_pairs(reading)
@@ -158,9 +156,7 @@ def _earlier_generations(reading: Reading, points: Points) -> np.ndarray:
 
 def _runs(reading: Reading, points: Points, by_run: list[Indices]) -> Iterator[RawRun]:
     meaning, choices, place = reading.table.meaning, reading.choices, reading.place
-    stage = re.fullmatch(r"(\D+)(\d{1,12})", place.stage)
-    by_path = int(stage[2]) if stage and role_of(stage[1]) == "evaluations" else None
-    has_counts, spent = "evaluations" in reading.roles, choices.evaluations or by_path
+    has_counts, spent = "evaluations" in reading.roles, choices.evaluations or place.evaluations
     rows_are, spent = (meaning.rows_are, None) if has_counts else ("final", spent)
     for i, own in enumerate(by_run):
         algorithm = points.name("algorithm", own[0]) or place.label or choices.name.strip()
@@ -200,7 +196,7 @@ def _check_for_true_front(reading: Reading, scorer: Scorer) -> None:
     """A good run lies on the front too, so the points alone never decide."""
     choice, path = reading.choices.true_front, reading.source.path
     name = re.sub(r"(?i)(zdt|dtlz)[ _-]?\d+", "", reading.source.inside or path.name)
-    is_a_run = "algorithm" in reading.roles or re.search(rf"{ALGORITHM.pattern}|\d|FUN", name)
+    is_a_run = "algorithm" in reading.roles or re.search(rf"(?i){ALGORITHM.pattern}|\d|FUN", name)
     if choice == "score" or len(reading.runs) != 1 or is_a_run:
         return
     f = reading.runs[0].f

@@ -4,11 +4,15 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+import numpy as np
+
+from h2ma._util.errors import InputError
 from h2ma._util.wording import quoted
-from h2ma.importing.cells import has_fractions
+from h2ma.importing.cells import has_fractions, numbers
 from h2ma.importing.choices import Choices, LeftOut, reversible
 from h2ma.importing.names import INDICATOR, MEASURE, is_named
-from h2ma.importing.table import Source
+from h2ma.importing.table import RawTable, Source
+from h2ma.indicators.sets import non_dominated
 
 _TRUE_FRONT = re.compile(
     r"(?i)\.(pf|rf|ref)$|(?<![a-z])(ref|reference|true|optimal|exact)[ _.-]?(pareto|pf|front|set)"
@@ -38,7 +42,8 @@ def strays(sources: Sequence[Source], choices: Choices, whole_f1: bool) -> dict[
     folders = {file.parent for file in rest.values() if file.suffix not in (".json", ".mat")}
     for source, file in rest.items():
         is_matrix = file.suffix == ".mat" and not source.table.has("f1")
-        if (file.suffix == ".json" and folders) or (is_matrix and file.parent in folders):
+        is_beside = any(folder.is_relative_to(file.parent) for folder in folders)
+        if (file.suffix == ".json" and folders) or (is_matrix and is_beside):
             found[source] = "it lies beside results in another format. To score it, give it alone."
     return {source: LeftOut(reason) for source, reason in found.items()}
 
@@ -49,11 +54,11 @@ def _file(source: Source) -> PurePosixPath:
 
 def _scores(source: Source, whole_f1: bool) -> str:
     """What it is, if it holds indicator values."""
-    table, words = source.table, re.split(r"[_. -]+", source.path.stem)
+    table, stem = source.table, source.path.stem
     if table.has("f1") or table.has("f0"):
         return ""
-    if named := [name for name in table.names if is_named(name, INDICATOR)]:
-        others = (i for i, name in enumerate(table.names) if not is_named(name, MEASURE))
+    if named := [n for n in table.names if is_named(n, INDICATOR) or any(_indicator_words(n))]:
+        others = (i for i, n in enumerate(table.names) if not (n in named or is_named(n, MEASURE)))
         has_points = sum(has_fractions(table.sample(i)) for i in others) > 1
         return "" if has_points else f"a table of indicator values ({quoted(', '.join(named))})"
     first, whole_f1 = table.sample(0), whole_f1 or "zdt5" in str(source.path).casefold()
@@ -61,4 +66,20 @@ def _scores(source: Source, whole_f1: bool) -> str:
         counts = [float(cell) for cell in first if re.fullmatch(r"\d+(\.0*|\.\d+e\+\d\d)?", cell)]
         if len(counts) == len(first) and counts == sorted({int(count) for count in counts}):
             return "a log of one value by generation or evaluation"
-    return "a list of indicator values" if all(is_named(word, INDICATOR) for word in words) else ""
+    words = _indicator_words(stem)
+    # IBEA_HV_1 is a run of an algorithm, and so is IBEA_HV if its rows form a front.
+    is_list = all(words) or (any(words) and not stem[-1].isdecimal() and not _is_a_front(table))
+    return "a list of indicator values" if is_list else ""
+
+
+def _indicator_words(name: str) -> list[bool]:
+    """Whether each word is an indicator, as the last of mean_igd or finalHV is."""
+    return [is_named(word, INDICATOR) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)]
+
+
+def _is_a_front(table: RawTable) -> bool:
+    try:
+        rows = np.unique(numbers(table.take(slice(200)), range(len(table.names))), axis=0)
+    except InputError:
+        return False
+    return bool((rows[:, 0] % 1).any()) and len(rows[non_dominated(rows)]) == len(rows) > 1

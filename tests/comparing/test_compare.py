@@ -31,6 +31,7 @@ def test_the_python_lines_under_share_give_the_pages_numbers(capsys):
     columns = ["label", "median", "iqr", "p", "mark", "runs"]
     expected = results_table.computed(results, "SMS1").rows
     pd.testing.assert_frame_equal(made.table(against="SMS1")[columns], expected[columns])
+    pd.testing.assert_frame_equal(made.table(indicator="gap", at="end"), made.table())
     assert made.trace.groupby(["problem", "label"])["seed"].nunique().tolist() == [1, 1, 3, 3] * 2
     assert "SMS2" in capsys.readouterr().out
 

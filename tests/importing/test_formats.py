@@ -367,6 +367,18 @@ def test_fronts_that_a_bundle_lacks_are_never_scored_as_empty(results):
     assert all(w in said for w in ("left out SMS1", "left out 1 run of SPEA2", "is not scored at"))
 
 
+def test_a_bundle_that_was_unzipped_is_never_read_as_loose_tables():
+    content = (ROOT / "tests" / "fixtures" / "bundle-v1.zip").read_bytes()
+    at = Experiment().changed(dimension=4)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        files = {f"copy/{name}": archive.read(name) for name in archive.namelist()}
+    again = zipped(files | {"__MACOSX/copy/._manifest.json": b""})
+    assert by_algorithm(again, experiment=at) == by_algorithm(content, experiment=at)
+    for loose in ([("folder", list(files.items()))], zipped(files | {"mine.txt": lines(A)})):
+        with pytest.raises(InputError, match="unpacked bundle"):
+            scored(loose, experiment=at)
+
+
 def test_a_version_1_bundle():
     content = (ROOT / "tests" / "fixtures" / "bundle-v1.zip").read_bytes()
     found = by_algorithm(content, experiment=Experiment().changed(dimension=4))

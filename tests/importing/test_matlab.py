@@ -51,8 +51,14 @@ def test_matrices_are_tables(compressed):
     content = saved(compressed, PopObj=A, N=3, reference=[2, 11], name="mine", more={"a": 1})
     assert volumes(content, name="a.mat") == [OF_A]
     assert by_algorithm(saved(compressed, de=A, es=B), name="a.mat") == {"de": [OF_A], "es": [OF_B]}
-    (run,) = scored(saved(compressed, PopObj=F, PopDec=X), name="a.mat").runs
-    assert run.record.final("p_distance") == 9 * 0.125
+    for variables in ({"PopObj": F, "PopDec": X}, {"fval": F, "x": X}):
+        (run,) = scored(saved(compressed, **variables), name="a.mat").runs
+        assert run.record.final("p_distance") == 9 * 0.125
+
+
+def test_a_matrix_above_the_folders_of_results_is_no_series():
+    files = {"de/run1.txt": lines(A), "es/run1.txt": lines(B), "weights.mat": saved(w=A)}
+    assert by_algorithm(zipped(files)) == {"de": [OF_A], "es": [OF_B]}
 
 
 def test_platemos_populations_are_snapshots_without_their_infeasible_solutions(platemo):

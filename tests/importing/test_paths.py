@@ -22,6 +22,7 @@ WORDS = [
     *("run", "seed", "final", "last", "results", "data", "pop", "front", "archive", "out", "Yours"),
     *("pop20", "pop200", "P20G50", "P50G20", "2000", "25000", "cr0.5", "cr0.9", "eta_5", "eta_50"),
     *("v1", "v2", "batch32", "batch64", "s20", "s200", "é", "a b", "a_b"),
+    *("w_2", "w_-2", "w-2", "w=2", "w=-2", "F1.5", "F1.0", "F1_5", "9c1d42ef", "pymoo-0.6.1"),
 ]
 RUNS = ["seed{}", "run_{}", "FUN.{}", "rep-{}", "2024-05-01_12-3{}-00"]
 
@@ -83,6 +84,11 @@ def test_files_that_differ_outside_the_runs_part_never_share_a_series(seed):
         ("{}/20240501_12300{}/front.csv", ["de", "es"]),
         ("{0}/run{1}_seed7{1}.csv", ["de", "es"]),
         ("{}/front ({}).csv", ["de", "es"]),
+        ("{}/run{}.csv", ["shift_-2", "shift_2"]),
+        ("{}_{}.csv", ["F0.5", "F1.0"]),
+        ("{}Run{}.csv", ["MOEAD", "NSGAII"]),
+        ("{}.{}", ["nsga2", "spea2"]),
+        ("{}/run{}.csv", ["9c1d42ef", "d41d8c"]),
     ],
 )
 def test_what_varies_beside_the_run_is_the_label(layout, names):
@@ -107,6 +113,11 @@ def test_every_part_that_varies_joins_the_label():
         ["a/seed1.txt", "A/seed2.txt"],
         ["a b/seed1.txt", "a_b/seed2.txt"],
         ["variant_1.csv", "variant_2.csv"],
+        ["eta_5/seed1.txt", "eta-5/seed2.txt"],
+        ["w_5/seed1.txt", "w.5/seed2.txt"],
+        ["sigma1.0/front.txt", "sigma1.1/front.txt"],
+        ["pymoo-0.6.0/front.txt", "pymoo-0.6.1/front.txt"],
+        [f"gen{100 if seed < 3 else 500}/seed{seed}.txt" for seed in range(1, 5)],
         [f"2024-05-0{day}/seed{seed}.txt" for day in (1, 2) for seed in (1, 2)],
     ],
 )
@@ -123,9 +134,31 @@ def test_a_number_that_may_be_a_run_or_a_setting_stops(layout):
     assert found == [[[OF_A, OF_B]], [[OF_A], [OF_B]]]
 
 
-def test_numbers_after_an_unknown_word_stop_however_many_there_are():
+@pytest.mark.parametrize("layout", ["k{}/a.txt", "k={}/a.txt", "run{0}_evals2500{0}.txt"])
+def test_numbers_after_an_unknown_word_stop_however_many_there_are(layout):
     with pytest.raises(Unclear, match="may be runs, or different algorithms"):
-        grouped(f"k{number}/front.txt" for number in range(1, 10))
+        grouped(layout.format(number) for number in range(1, 10))
+
+
+def test_budgets_with_seeds_of_their_own_are_series_with_those_budgets():
+    files = in_folder({f"evals{n}/seed{n + i}.txt": lines(A) for n in (100, 500) for i in (1, 2)})
+    found = [(run.label, run.record.last_checkpoint) for run in scored(files).runs]
+    assert found == [(f"evals{n} (imported)", n) for n in (100, 100, 500, 500)]
+
+
+def test_no_way_on_that_is_offered_joins_two_algorithms():
+    paths = [f"{a}/gen{n}/run{i}.txt" for a in ("de", "es") for n in (100, 500) for i in (1, 2)]
+    warnings = scored(in_folder(dict.fromkeys(paths, lines(A)))).warnings
+    assert "(--parts 2=algorithm)" in " ".join(warnings)
+    assert len(grouped(paths, parts=((2, "algorithm"),))) == 4
+    paths = [f"{word}{i}.txt" for word in ("dejob", "esjob") for i in (1, 2, 3)]
+    assert len(grouped(paths, parts=((1, "run"), (2, "run")))) == 2
+
+
+def test_files_count_once_if_their_folder_is_given_too(tmp_path, h2ma_cli):
+    (tmp_path / "run1.txt").write_text(lines(A))
+    _, out, _ = h2ma_cli("score", tmp_path, tmp_path / "run1.txt", "--problem zdt1 --csv -")
+    assert len(pd.read_csv(io.StringIO(out))) == 1
 
 
 def test_a_stated_algorithm_gains_the_path_only_where_it_needs_it():
@@ -184,6 +217,9 @@ def test_the_terminal_lists_the_parts_and_takes_their_roles(tmp_path, h2ma_cli):
         ("s.csv", "Algorithm,Problem,ExecutionId,HV,IGD\na,ZDT1,0,0.6,0.4\n", "table of indicator"),
         ("s.csv", "hv,igd\n0.6,0.4\n0.7,0.3\n", "table of indicator"),
         ("s.csv", "Algorithm,IndicatorName,IndicatorValue\na,EP,0.1\n", "table of indicator"),
+        ("s.csv", "generation,mean_igd,bestIGD\n1,0.6,0.4\n2,0.5,0.3\n", "table of indicator"),
+        ("de_IGD.txt", "0.6 0.4\n0.7 0.5\n", "list of indicator"),
+        ("igd_history.txt", "1 0.6 0.4\n2 0.5 0.5\n", "list of indicator"),
         ("progress.txt", "1 1.5\n2 1.1\n3 0.5\n", "log of one value"),
         ("p.txt", "1.00e+02 1.5\n2.00e+02 1.1\n3.00e+02 0.5\n", "log of one value"),
         ("hv_igd.txt", "0.6 0.4\n0.7 0.3\n", "list of indicator"),
@@ -195,6 +231,11 @@ def test_indicator_values_are_never_scored_as_points(name, content, kind):
     files = in_folder({"run1.csv": lines(A), "run2.csv": lines(B), name: content})
     assert by_algorithm(files) == {"Yours": [OF_A, OF_B]}
     assert kind in scored(files).warnings[0]
+
+
+@pytest.mark.parametrize("name", ["IBEA_HV.txt", "epsilon-MOEA.txt"])
+def test_an_algorithm_may_be_named_after_an_indicator(name):
+    assert by_algorithm(lines(A), name=name) == {"Yours": [OF_A]}
 
 
 def test_points_that_look_like_a_log_can_be_scored():

@@ -74,3 +74,14 @@ def test_a_file_that_names_no_problem_is_not_scored_on_several(tmp_path, h2ma_cl
     (tmp_path / "mine.csv").write_text(lines(A))
     status, _, err = h2ma_cli("score", tmp_path / "mine.csv", "--problem all")
     assert (status, "names its problem" in err) == (2, True)
+
+
+def test_the_table_is_where_most_runs_end_and_never_empty(tmp_path, h2ma_cli):
+    for folder in ("a/evals1000", "b/evals2500", "c/evals2500"):
+        (tmp_path / "all" / folder).mkdir(parents=True)
+        for run in (1, 2):
+            (tmp_path / "all" / folder / f"run{run}.txt").write_text(f"0.{run} 1\n")
+    command = "score", tmp_path / "all", "--problem zdt1 --table", tmp_path / "t.csv"
+    assert "against b (imported)" in h2ma_cli(*command)[1]
+    assert pd.read_csv(tmp_path / "t.csv")["mark"].fillna("").tolist() == ["", "", "="]
+    assert h2ma_cli(*command, "--at 500")[0] == 2

@@ -1,5 +1,6 @@
 """Without pygmo, as on macOS and Windows."""
 
+import subprocess
 import sys
 
 import pytest
@@ -83,7 +84,7 @@ def test_its_bundle_opens_and_it_counts_as_a_baseline(problem):
 @pytest.mark.slow
 def test_run_and_verify(h2ma_cli, tmp_path):
     file = tmp_path / "runs.zip"
-    flags = "--algorithms nsga2 --dimension 4 --budget 400 --runs 2 --workers 1"
+    flags = "--algorithms nsga2 --dimension 4 --budget 400 --runs 2 --workers 1 --against NSGA-II"
     status, out, _ = h2ma_cli("run", flags, "--bundle", file)
     assert (status, OURS in out) == (0, True)
     status, out, _ = h2ma_cli("verify --workers 1", file)
@@ -98,3 +99,13 @@ def test_compare_uses_stored_runs_or_says_that_it_does_not():
 
     assert label("zdt1", budget=20_000) == {"NSGA-II"}
     assert label(["zdt1", h2ma.zdt(2, 4)], budget=200) == {OURS}
+
+
+@pytest.mark.parametrize("file", ["pygmo.py", "pygmo/__init__.py"])
+def test_a_pygmo_without_its_compiled_part_counts_as_missing(file, tmp_path):
+    (tmp_path / file).parent.mkdir(exist_ok=True)
+    (tmp_path / file).write_text("raise ImportError")
+    code = f"""import sys; sys.path.insert(0, {str(tmp_path)!r})
+from h2ma._util.libraries import is_installed
+print(is_installed("pygmo"), is_installed("scipy"))"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False True\n"

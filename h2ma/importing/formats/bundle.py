@@ -1,8 +1,10 @@
 """Our own bundle. Only its points are read, and they are scored like anyone else's."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from operator import attrgetter
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,21 @@ from h2ma.importing.unpacking import Allowance
 from h2ma.storage import bundle_file, record_tables
 from h2ma.testbed.registry import PROBLEMS
 
-MEMBERS = frozenset([record_tables.MANIFEST, record_tables.RUNS_FILE])
+_LITTER = re.compile(r"__MACOSX|\.DS_Store")
+
+
+def folders(names: Iterable[str]) -> list[PureWindowsPath]:
+    """Those in which these paths have a bundle's files."""
+    paths = set(map(PureWindowsPath, names))
+    manifests = (path for path in paths if path.name == record_tables.MANIFEST)
+    return [path.parent for path in manifests if path.with_name(record_tables.RUNS_FILE) in paths]
+
+
+def is_one(names: Collection[str]) -> bool:
+    """Whether a zip of these is a bundle, which lies in a folder if it was zipped again."""
+    found = folders(names)
+    files = [name for name in names if not name.endswith("/") and not _LITTER.search(name)]
+    return len(found) == 1 and all(PureWindowsPath(n).is_relative_to(found[0]) for n in files)
 
 
 def read(content: bytes, allowance: Allowance) -> list[RawTable]:

@@ -15,6 +15,7 @@ from h2ma.problem.problem import Problem
 # from differences, which magnify it.
 _ROUNDING, _JACOBIAN_ROUNDING, _FLOAT32_ROUNDING = 1e-8, 1e-6, 1e-5
 _LEAST_NOISE = 1e-6  # of a disagreement; two calls that are closer than this cannot explain it
+_DISCRETE_TRIES = 8
 
 
 def check(log: EvaluationLog, problem: Problem) -> Array | None:
@@ -29,6 +30,7 @@ def check(log: EvaluationLog, problem: Problem) -> Array | None:
     calls, table = Calls(problem), np.array([e.values for e in succeeded])
     typical = np.array([np.median(np.unique(np.abs(column))) for column in table.T])
     rounding = np.where(_is_float32(table), _FLOAT32_ROUNDING, _ROUNDING)
+    is_discrete = _is_discrete(succeeded)
 
     def values(x: Array) -> Array:
         row = calls.values(x)
@@ -42,7 +44,8 @@ def check(log: EvaluationLog, problem: Problem) -> Array | None:
     for position, (number, x, logged) in enumerate(_two_points(log, succeeded)):
         now, tolerance = values(x), rounding * np.maximum(np.abs(logged), typical)
         is_noisy = not _agree(now, logged, tolerance)
-        if is_noisy and not _is_noise(now, logged, partial(values, x)):
+        tries = _tries(now, logged, tolerance, is_discrete)
+        if is_noisy and not any(_is_noise(now, logged, partial(values, x)) for _ in range(tries)):
             raise log.file.refusal(_other_values(f"Evaluation {number:,} gave", logged, now))
         slopes = log.jacobian_at(x, number)
         if not position and slopes is not None and problem.jacobian and np.isfinite(now).all():
@@ -76,6 +79,18 @@ def _is_float32(table: Array) -> Array:
     """For each column, whether it has fractions, and none with more digits than float32."""
     with np.errstate(all="ignore"):
         return (table.astype(np.float32) == table).all(axis=0) & (table % 1 != 0).any(axis=0)
+
+
+def _is_discrete(succeeded: list[Evaluation]) -> Array:
+    """For each column, whether different points mostly share their values in it."""
+    table = np.array(list({e.x.tobytes(): e.values for e in succeeded}.values()))
+    return np.array([len(np.unique(column)) <= len(column) / 2 for column in table.T])
+
+
+def _tries(now: Array, logged: Array, tolerance: Array, is_discrete: Array) -> int:
+    """A noisy count or error rate often gives one value twice, so it is called more often."""
+    is_alike = now.shape == logged.shape and (is_discrete | (abs(now - logged) <= tolerance)).all()
+    return _DISCRETE_TRIES if is_alike else 1
 
 
 def _flat_slope(typical: Array, problem: Problem) -> Array:

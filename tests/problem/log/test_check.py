@@ -66,6 +66,13 @@ def test_a_noisy_function_and_jacobian_pass(log):
         assert h2ma.minimize(problem, ANALYTIC, budget, log=log).evaluations == budget
 
 
+def test_a_noisy_error_rate_passes_though_it_repeats_its_values(log):
+    rng = np.random.default_rng(0)
+    problem = through(lambda f: [rng.binomial(10, 0.4) / 10, f[1]])
+    for budget in range(30, 60):
+        assert h2ma.minimize(problem, h2ma.AdaptiveH2MA(), budget, log=log).evaluations == budget
+
+
 def test_noise_in_the_last_digits_excuses_no_real_change(log):
     rng = np.random.default_rng(0)
     h2ma.minimize(shifted(1), budget=150, log=log)
