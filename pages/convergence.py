@@ -4,7 +4,7 @@ import streamlit as st
 
 from h2ma._util.wording import number
 from h2ma.analysis.targets import empty_set_gaps
-from h2ma.content import captions, convergence, results_table
+from h2ma.content import captions, convergence, results_table, rounding
 from h2ma.content.blocks import Text
 from h2ma.dashboard import controls, display, live, memo, shell
 from h2ma.dashboard.comparison import open_page, pick_problem
@@ -49,7 +49,7 @@ def _content(view: live.View, results: Results) -> None:
         st.toggle("Log evaluation axis", **controls.bound("option-axis", axis == "log", _set_axis))
     charts = memo.section(convergence.curves, results, quality, distance, "", axis)
     with view.area():
-        display.blocks(charts[:1])
+        display.blocks([*charts[:1], *memo.section(rounding.notes, results)])
         _table(results)
         display.blocks(charts[1:])
         display.blocks(Text(reason, "aside") for reason in unavailable.values())

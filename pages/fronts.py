@@ -3,7 +3,7 @@
 import streamlit as st
 
 from h2ma._util.wording import counted
-from h2ma.content import attainment, captions, exports, fronts, shown_runs, tables, variables
+from h2ma.content import attainment, exports, fronts, shown_runs, tables, variables
 from h2ma.content.blocks import Block, Text
 from h2ma.content.shown_runs import ALL, Shown
 from h2ma.dashboard import controls, display, gathering, live, memo, shell
@@ -35,7 +35,8 @@ def render(experiment: Experiment) -> None:
         display.blocks(memo.section(fronts.overview, results, shown, visit().option("apart")))
         pick_problem(results.problems)
         display.blocks(memo.section(fronts.details, results, shown, problem))
-        display.blocks([memo.section(fronts.table, results, shown), *captions.run_notes(results)])
+        display.blocks([memo.section(fronts.table, results, shown)])
+        display.blocks(memo.section(fronts.notes, results, shown))
         if not waiting:
             _download("CSV of the solutions", results, shown, with_variables=False)
         one = results.on(problem)

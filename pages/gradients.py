@@ -8,11 +8,15 @@ from h2ma.experiments.spec import Experiment
 from h2ma.paper.studies import preset
 from h2ma.testbed.registry import PROBLEMS
 
+_OWN_REFERENCES = "Each problem has its own reference point here, so yours is not used."
+
 
 def render(experiment: Experiment) -> None:
     binary = [name for name in experiment.problems if PROBLEMS[name].discrete]
     if len(binary) < len(experiment.problems):
-        view = live.open_page("Gradients", preset("gradients", experiment))
+        study = preset("gradients", experiment)
+        is_unused = experiment.reference and not any(cell.spec.reference for cell in study.cells)
+        view = live.open_page("Gradients", study, notices=[_OWN_REFERENCES] if is_unused else [])
         if view.results:
             view.draw(*memo.section(gradients.comparison, view.results))
     else:

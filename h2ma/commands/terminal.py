@@ -13,6 +13,7 @@ from h2ma.content import (
     gradients,
     landscape_map,
     results_table,
+    rounding,
     summary,
     sweep,
     verdicts,
@@ -28,6 +29,7 @@ def as_text(results: Results, **table: Any) -> str:
         "comparison": lambda r: [
             convergence.outcome(r),
             *results_table.tables(r, **table),
+            *rounding.notes(r),
             *convergence.on_the_way(r),
             *captions.run_notes(r),
         ],

@@ -15,7 +15,7 @@ from h2ma.analysis import standings, statistics, targets
 from h2ma.analysis.percentiles import final_rows, percentile_table
 from h2ma.analysis.standings import Standing
 from h2ma.analysis.walkthrough import spending_by_move
-from h2ma.content import captions, cautions, results_table, stored_runs
+from h2ma.content import captions, cautions, results_table, rounding, stored_runs
 from h2ma.content.blocks import Block, Chart, Grid, Heading, Table, Text
 from h2ma.experiments.checkpoints import interval
 from h2ma.experiments.record import EQUAL_SET_SIZE
@@ -156,7 +156,7 @@ def _led_with_literal_anchors(results: Results, curves: pd.DataFrame, gap: str) 
 def on_the_way(results: Results, quality: str = "hypervolume_gap") -> list[Block]:
     """For one problem: how often the subject leads, and the set sizes behind its gap."""
     subject, gap = results.subject, _gap_of(quality)
-    if len(results.study.problems) > 1 or len(results.series) < 2:
+    if len(results.study.problems) > 1 or len(results.series) < 2 or cautions.why_unranked(results):
         return []
     curves = standings.median_curves(results.traces, gap, interval(results.study.experiment.budget))
     sentences = []
@@ -198,7 +198,7 @@ def _on_several_problems(results: Results, gap: str) -> str:
     leader = max(firsts, key=lambda label: len(firsts[label]))
     won, name = firsts[leader], captions.named(leader)
     if not contested:
-        return f"Each panel has one series, on one of {len(results.problems)} problems."
+        return "Each problem has only one series, so nothing is ranked."
     if not won:
         return "No series ends ahead of all the others on any problem."
     if won == contested:
@@ -217,6 +217,7 @@ def outcome(results: Results, quality: str = "hypervolume_gap") -> Text:
     else:
         (own,) = final_standings(results, gap).values()
         text = _on_one_problem(results.subject, own)
+        text += " Rounding can change that." if rounding.notes(results) else ""
     if gap == "gap_of_best_100":
         text = f"With at most {EQUAL_SET_SIZE} solutions each, {text}"
     if cautions.by_label(results):
@@ -347,6 +348,7 @@ def report(results: Results, options: Mapping[str, Any]) -> list[Block]:
     return [
         outcome(results, quality),
         *charts[:1],
+        *rounding.notes(results),
         *warnings,
         *results_table.tables(results, against, indicator, at),
         *charts[1:],

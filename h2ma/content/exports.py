@@ -45,14 +45,16 @@ def file_stem(
     return safe
 
 
-def settings_text(study: Study) -> str:
+def settings_text(study: Study, separator: str = ", ") -> str:
     """For a caption: the settings that its runs have, but for the pins, which their labels name."""
-    used = {name for cell in study.cells for name, _ in cell.spec.changes}
+    used = {name for cell in study.cells if not cell.pinned for name, _ in cell.spec.changes}
     used |= {"reference" for cell in study.cells if cell.spec.reference}
     others = [
         f"{flag(n)} {v}" for n, v in _other_settings(study).items() if n in used - {study.sweep}
     ]
-    return ", ".join([*captions.study_scope(study).split(" · "), *others])
+    if others and any(cell.pinned for cell in study.cells):
+        others[-1] += " (a pinned series has its own parameters)"
+    return separator.join([*captions.study_scope(study).split(" · "), *others])
 
 
 def caption(chart: Chart) -> str:

@@ -81,7 +81,9 @@ def _verdict_text(judgement: Judgement) -> str:
     """Counts the failures, since a claim may hold in part and yet fail on most problems."""
     verdicts = [finding.verdict for key, finding in judgement.findings.items() if key != ACROSS]
     if judgement.verdict == IN_PART and FAILS in verdicts:
-        return f"fails on {verdicts.count(FAILS)} of {counted(len(verdicts), 'problem')}"
+        text = f"fails on {verdicts.count(FAILS)} of {counted(len(verdicts), 'problem')}"
+        partly = verdicts.count(IN_PART)
+        return f"{text} and holds only in part on {partly}" if partly else text
     if judgement.on_all_seeds:
         return f"{judgement.verdict} on the first {SIDE_RUNS} seeds only"
     return judgement.verdict

@@ -10,12 +10,13 @@ import pandas as pd
 from h2ma._util.arrays import Array
 from h2ma._util.wording import counted, number, place
 from h2ma.analysis.standings import standing
-from h2ma.content import attainment, captions, cautions, shown_runs, variables
+from h2ma.content import attainment, captions, cautions, rounding, shown_runs, variables
 from h2ma.content.blocks import Block, Chart, Grid, Table, Text
 from h2ma.content.shown_runs import Shown
 from h2ma.experiments.checkpoints import checkpoints
 from h2ma.experiments.record import EQUAL_SET_SIZE
 from h2ma.experiments.results import PICKS, Results, chosen_problem
+from h2ma.experiments.scoring import scorer_of
 from h2ma.figures import fronts as figures
 from h2ma.figures import style
 from h2ma.figures.fronts import ShownFront
@@ -97,13 +98,14 @@ def finding(results: Results, shown: Shown) -> Text:
     return captions.finding(text, results)
 
 
-def _fronts(shown: Shown) -> dict[str, ShownFront]:
+def _fronts(results: Results, shown: Shown) -> dict[str, ShownFront]:
     """Of one problem, by label."""
-    return {
-        run.label: ShownFront(shown_runs.run_name(run), *run.record.front(shown.checkpoint(run)))
-        for run in shown.runs
-        if run not in shown.lacking
-    }
+    found = {}
+    for run in (run for run in shown.runs if run not in shown.lacking):
+        f, distances = run.record.front(shown.checkpoint(run))
+        dominated = scorer_of(results.study.cells[0].spec).dominated(f)
+        found[run.label] = ShownFront(shown_runs.run_name(run), f, distances, dominated)
+    return found
 
 
 def _heights(results: Results, f: Array) -> Array:
@@ -120,7 +122,7 @@ def _chart(results: Results, shown: Shown, name: str, of: str, draw: Any, *data:
 
 
 def _one_problem(results: Results, shown: Shown, apart: bool, name: str = "fronts") -> list[Block]:
-    sets, known = _fronts(shown), results.study.experiment.benchmark()
+    sets, known = _fronts(results, shown), results.study.experiment.benchmark()
     chart = partial(_chart, results, shown)
     of = "" if name == "fronts" else PROBLEMS[results.problems[0]].label
     if not sets:
@@ -144,7 +146,7 @@ def _several_problems(results: Results, shown: Shown) -> list[Block]:
         if one.study.objectives == 2:
             title, true_front = PROBLEMS[problem].label, one.study.experiment.benchmark().front
             leader = "" if cautions.why_unranked(one) else _leader(own)
-            flat.append(figures.ProblemFronts(title, _fronts(own), true_front, leader))
+            flat.append(figures.ProblemFronts(title, _fronts(one, own), true_front, leader))
         else:
             solid += _one_problem(one, own, False, f"fronts-{problem}")
     if not flat:
@@ -172,7 +174,7 @@ def details(results: Results, shown: Shown, problem: str) -> list[Block]:
     """On one problem: each series by itself if the overview has no room, and its distances."""
     one, own = results.on(problem), shown.on(problem)
     found = _one_problem(one, own, True, "fronts-apart") if len(results.problems) > 1 else []
-    if one.study.objectives == 2 and (sets := _fronts(own)):
+    if one.study.objectives == 2 and (sets := _fronts(one, own)):
         heights = {label: _heights(one, front.f) for label, front in sets.items()}
         title = f"Distance above the true front of {PROBLEMS[problem].label}"
         draw = partial(figures.heights_chart, sets, heights, style.looks(results.by_cell))
@@ -196,6 +198,11 @@ def table(results: Results, shown: Shown) -> Table:
     name, title = "shown-runs", "The runs that are shown"
     folded = len(results.problems) > 1
     return Table(name, title, pd.DataFrame(rows), caption, folded, keys=3, source=results)
+
+
+def notes(results: Results, shown: Shown) -> list[Block]:
+    """About the runs in the charts, which may be reruns."""
+    return [*captions.run_notes(results.with_records(shown.reruns)), *rounding.notes(results)]
 
 
 def report(results: Results, options: Mapping[str, Any]) -> list[Block]:

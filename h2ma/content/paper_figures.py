@@ -11,7 +11,7 @@ import pandas as pd
 
 from h2ma._util.wording import counted, exact
 from h2ma.analysis.percentiles import percentile_table
-from h2ma.content import captions, convergence, gradients
+from h2ma.content import captions, convergence, gradients, rounding
 from h2ma.content.blocks import Block, Chart, Code, Grid, Table, Text
 from h2ma.experiments.checkpoints import interval
 from h2ma.experiments.results import Results
@@ -118,4 +118,5 @@ def _percentiles(results: Results, number: str) -> list[Block]:
             draw = partial(percentile_bars, table, TITLES[name], looks, step, name == "p_distance")
             charts.append(Chart(f"figure-{number}{part}", title, text, draw, one, numbered=True))
     outcome = convergence.outcome(one)
-    return [Text(f"{PROBLEMS[problem].label}: {outcome.text}", outcome.tone), Grid(tuple(charts))]
+    finding = Text(f"{PROBLEMS[problem].label}: {outcome.text}", outcome.tone)
+    return [finding, Grid(tuple(charts)), *rounding.notes(one)]

@@ -39,7 +39,7 @@ def best_and_worst(points: Sequence[SweepPoint], setting: str) -> str:
 
 def ends_first(points: Sequence[SweepPoint], setting: str) -> str:
     """The answer to any sweep. A series that runs alone is compared with itself."""
-    if not points[0].standing.rival:
+    if not all(point.standing.rival for point in points):
         return best_and_worst(points, setting)
     return _when(points, setting, "ends first", [point.standing.leads for point in points])
 

@@ -88,7 +88,8 @@ def tables(
     table = computed(results, against, indicator, at)
     titles = {problem: PROBLEMS[problem].label for problem in table.problems}
     main = printed(table, titles)
-    notes = [captions.jacobian_note(results), *cautions.about_imports(results)]
+    notes = [cautions.why_unranked(results), captions.jacobian_note(results)]
+    notes += cautions.about_imports(results)
     main = replace(
         main,
         name=prefix + main.name,
@@ -147,7 +148,8 @@ def _caption(table: ResultsTable) -> Iterator[str]:
     yield "Median (interquartile range), with the best in bold."
     if len(table.labels) < 2:
         return
-    yield f"Against {table.against}, + is better, = is no significant difference, and − is worse."
+    against = captions.named(table.against)
+    yield f"Against {against}, + is better, = is no significant difference, and − is worse."
     yield (
         "The tests are the two-sided Mann-Whitney test, and the sign test where one side is a "
         f"deterministic run, which counts once. They are at the {SIGNIFICANCE:.0%} level, with "

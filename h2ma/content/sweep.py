@@ -1,6 +1,6 @@
 """One parameter over a few values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import pandas as pd
@@ -39,6 +39,20 @@ def _value_names(study: Study) -> dict[str, str]:
         return "unlimited" if value is None else str(value)
 
     return {spell_setting(value, str(study.sweep)): name(value) for value in study.values}
+
+
+def _without_twins(results: Results) -> pd.DataFrame:
+    """The traces, without a pin at the value where the subject becomes the same run."""
+    own = {(c.tag("variant"), c.spec) for c in results.cells() if c.label == results.subject}
+    twins = [c for c in results.cells() if c.pinned and (c.tag("variant"), c.spec) in own]
+    keys = pd.MultiIndex.from_frame(results.traces[["variant", "label"]])
+    return results.traces[~keys.isin([(cell.tag("variant"), cell.label) for cell in twins])]
+
+
+def _papers_value(name: str, names: Mapping[str, str]) -> str:
+    """As a variant. A start at 0.5 is the centre."""
+    value = spell_setting(PAPER.value(name), name)
+    return "0.5" if name == "start" and value not in names and "0.5" in names else value
 
 
 def _finding(results: Results, points: Sequence[SweepPoint]) -> Text:
@@ -88,7 +102,7 @@ def headline(results: Results) -> list[Block]:
     table = sweep_table(results.traces)
     references = _references(results.study)
     ticks, gap_label = names, f"Gap at reference {next(iter(references.values()))}"
-    papers, notes = spell_setting(PAPER.value(name), name), []
+    papers, notes = _papers_value(name, names), []
     if len(set(references.values())) > 1:
         gap_label = "Gap at each value's own reference"
         if name != "reference":
@@ -117,7 +131,7 @@ def headline(results: Results) -> list[Block]:
     )
     if (question := questions.asked(results.study)) and question.background:
         notes.insert(0, Text(question.background))
-    points = sweep_points(results.traces, names, results.subject)
+    points = sweep_points(_without_twins(results), names, results.subject)
     return [_finding(results, points), chart, *notes, _standings(results, points)]
 
 
@@ -127,7 +141,7 @@ def details(results: Results) -> list[Block]:
     references = _references(study)
     one_reference = len(set(references.values())) == 1
     scale = LogScale(results.traces["hypervolume_gap"]) if one_reference else None
-    papers = spell_setting(PAPER.value(name), name)
+    papers = _papers_value(name, names)
     panels = []
     for position, variant in enumerate(names, 1):
         title = f"{setting_label(name)} {names[variant]}"

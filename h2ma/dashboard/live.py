@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from h2ma._util.wording import counted
-from h2ma.content import captions, cautions
+from h2ma.content import captions, cautions, exports
 from h2ma.content.blocks import Block, Text
 from h2ma.dashboard import display, gathering, jobs, memo, progress, share
 from h2ma.dashboard.gathering import Supply
@@ -62,7 +62,7 @@ def open_page(
     # Not a `:has()` rule in the style sheet, which the browser would test at every change.
     st.html(f'<style>[class*="st-key-results-"] {{ opacity: {0.35 if outdated else 1} }}</style>')
     if shown:
-        display.set_scope(captions.study_scope(shown.study))
+        display.set_scope(display.literal(exports.settings_text(shown.study, " · ")))
     with head:
         with st.container(key="status", horizontal=True, vertical_alignment="center"):
             lead = _lead(study, shown, outdated) if counts_runs or supply.missing else ""

@@ -38,4 +38,12 @@
     document.body,
     {childList: true, subtree: true},
   );
+
+  // Streamlit scrolls to an anchor once, before what is above it has its final height.
+  const anchor = new ResizeObserver(() =>
+    document.getElementById(location.hash.slice(1))?.scrollIntoView(),
+  );
+  document.querySelectorAll(".stMainBlockContainer").forEach((page) => anchor.observe(page));
+  for (const event of ["wheel", "pointerdown", "keydown"])
+    addEventListener(event, () => anchor.disconnect(), {once: true});
 })();

@@ -21,7 +21,8 @@ _FIVE_PROBLEMS = ("problem", "reference", "pin")
 _USES = {
     HOME: ("This page judges all five problems at these settings, without pins.", _FIVE_PROBLEMS),
     "fairness": (
-        f"The checks use all five problems, no pins, and at most {SIDE_RUNS} runs.",
+        f"The checks use all five problems with their own reference points, no pins, and at most "
+        f"{SIDE_RUNS} runs.",
         _FIVE_PROBLEMS,
     ),
     "gradients": (

@@ -130,11 +130,14 @@ def _problems() -> None:
                 label_visibility="collapsed",
                 **controls.bound("problems", list(chosen), choose_several),
             )
+        if dropped := visit().dropped:
+            names = listed(map(setting_label, dropped))
+            st.warning(f"The new problem cannot keep these, so they were reset: {names}.")
 
 
 def _pins() -> None:
     pins = visit().draft["pin"]
-    names = dict(zip(map(str, pins), labels(pins, {}), strict=True))
+    names = dict(zip(map(str, pins), labels(pins, {}, always=["gradient"]), strict=True))
 
     def keep(texts: list[str]) -> None:
         _edit("pin", tuple(pin for pin in pins if str(pin) in texts))

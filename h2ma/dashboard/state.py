@@ -36,6 +36,14 @@ def _defaults(all_problems: bool = True) -> dict[str, Any]:
     return values | {n: min(values[n], limit.value) for n, limit in limits.ON_SETTINGS.items()}
 
 
+def _unfit_for(problems: tuple[str, ...]) -> list[str]:
+    """The settings that do not carry over to these from another problem."""
+    entries = [PROBLEMS[name] for name in problems]
+    names = ["reference"]
+    names += [] if all(entry.transformable for entry in entries) else ["landscape", "noise"]
+    return names + (["gradient"] if any(entry.discrete for entry in entries) else [])
+
+
 @dataclass
 class Widget:
     """Tells a visitor's change from an echo.
@@ -76,6 +84,7 @@ class Visit:
         pending: what the visitor's clicks asked for, and is not done yet.
         run_requested: the key of a Run button whose runs the page has yet to start.
         link_errors: what was wrong with the URL. No results show until they are dismissed.
+        dropped: the settings that the last edit reset, since they did not fit its problem.
         lists_problems: the visitor asked for the control that takes several problems.
         refreshing: a timer asked for this run of the page.
         turn: held by the run that is drawing the page. With `runner.fastReruns`, Streamlit starts
@@ -87,6 +96,7 @@ class Visit:
     link_errors: list[str] = field(default_factory=list)
     last_valid: Experiment = PAPER
     playing: bool = False
+    dropped: list[str] = field(default_factory=list)
     lists_problems: bool = False
     unfolded: dict[str, bool] = field(default_factory=dict)
     pending: list[Callable[[], object]] = field(default_factory=list)
@@ -110,17 +120,14 @@ class Visit:
         self.interact()
         self.link_errors = []
         self._replaced = [*self._stale_links(), links.query(self.last_valid)]
-        self._redrawn_at = math.inf
+        self._redrawn_at, self.dropped = math.inf, []
         if "problem" in changes:
             changes["problem"] = new = parse_input("problem", changes["problem"])
             if new != (old := self.draft["problem"]):
-                self.draft["reference"] = None
                 if self.draft["dimension"] == usual_dimension(old):
                     self.draft["dimension"] = usual_dimension(new)
-                if not all(PROBLEMS[name].transformable for name in new):
-                    self.draft |= {"landscape": "paper", "noise": 0.0}
-                if any(PROBLEMS[name].discrete for name in new):
-                    self.draft["gradient"] = "numeric"
+                self.dropped = [n for n in _unfit_for(new) if self.draft[n] != PAPER.value(n)]
+                self.draft |= {name: PAPER.value(name) for name in self.dropped}
         self.draft |= changes
 
     def reset(self) -> None:
@@ -207,7 +214,7 @@ class Visit:
         return {key: [v] for key, v in implied.items() if simplified(key) in open_names} | given
 
     def _load(self, url: dict[str, list[str]]) -> None:
-        self.link_errors = []
+        self.link_errors, self.dropped = [], []
         settings: dict[str, Any] = {}
         options: dict[str, Any] = {}
         for key, values in self._spelled_out(url).items():

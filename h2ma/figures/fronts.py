@@ -29,16 +29,17 @@ OBJECTIVE_AXES = {"xaxis": style.axis("Objective f1"), "yaxis": style.axis("Obje
 
 
 class ShownFront(NamedTuple):
-    """`run` names it, as in "seed 3" or "deterministic"."""
+    """`run` names it, as in "seed 3" or "deterministic". `dominated` is by the true front."""
 
     run: str
     f: Array
     distances: Array
+    dominated: np.ndarray | bool = False
 
     @property
     def strays(self) -> np.ndarray:
         """The rows of the few solutions that are off the front, in a set that lies on it."""
-        rows = np.flatnonzero(self.distances > ZERO_DISTANCE)
+        rows = np.flatnonzero((self.distances > ZERO_DISTANCE) | self.dominated)
         return rows if len(rows) <= min(_MOST_RINGS, len(self.f) / 4) else rows[:0]
 
 
@@ -71,7 +72,7 @@ def true_front_trace(pieces: Sequence[Array]) -> Trace:
 
 def _solution_traces(fronts: Mapping[str, ShownFront], size: int, looks: Looks) -> dict[str, Trace]:
     traces: dict[str, Trace] = {}
-    for label, (run, f, distances) in fronts.items():
+    for label, (run, f, distances, _) in fronts.items():
         look = looks[label]
         rows, axes = thinned(len(f)), "xyz"[: f.shape[1]]
         hover = "<br>".join(f"f{i + 1} = %{{{letter}:.6g}}" for i, letter in enumerate(axes))
@@ -104,13 +105,15 @@ def _rings(front: ShownFront) -> list[Trace]:
 
 
 def _ring_notes(fronts: Mapping[str, ShownFront]) -> tuple[str, ...]:
-    return tuple(
-        f"{label} lies on the front but for the ringed "
-        f"{'solution' if len(front.strays) == 1 else 'solutions'}, at a P-distance of "
-        f"{listed(map(number, front.distances[front.strays]))}."
-        for label, front in fronts.items()
-        if _rings(front)
-    )
+    notes = []
+    for label, front in ((label, front) for label, front in fronts.items() if _rings(front)):
+        distances = front.distances[front.strays]
+        why = "which the true front dominates"
+        if (distances > ZERO_DISTANCE).all():
+            why = f"at a P-distance of {listed(map(number, distances))}"
+        noun = "solution" if len(distances) == 1 else "solutions"
+        notes.append(f"{label} lies on the front but for the ringed {noun}, {why}.")
+    return tuple(notes)
 
 
 def _notes(*sets: Mapping[str, ShownFront]) -> tuple[str, ...]:
@@ -118,7 +121,7 @@ def _notes(*sets: Mapping[str, ShownFront]) -> tuple[str, ...]:
     sizes = [(label, len(front.f)) for fronts in sets for label, front in fronts.items()]
     empty = dict.fromkeys(label for label, size in sizes if not size)
     large = dict.fromkeys(label for label, size in sizes if size > MOST_DRAWN)
-    where = " on some problems" if len(sets) > 1 else ""
+    where = " on at least one problem" if len(sets) > 1 else ""
     notes = [f"There is no solution of {listed(empty)}{where}."] if empty else []
     if large:
         notes.append(

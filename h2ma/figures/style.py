@@ -220,8 +220,10 @@ def panels(
             text, colour = part.badge
             corner = {"x": right, "xanchor": "right", "font": {"color": colour}, "name": suffix}
             badges.append(above | corner | {"text": f"<b>{text}</b>"})
-    layout["legend"] = _LEGEND | {"y": 1 + 24 / inner, "font": {"size": 12}}
     height = inner + margin["t"] + margin["b"]
+    # By the whole figure. Placed by the panels, it stays too low once a wider window unwraps it.
+    above_titles = {"yref": "container", "y": 1 - (margin["t"] - 24) / height}
+    layout["legend"] = _LEGEND | above_titles | {"font": {"size": 12}}
     return figure(
         traces, height, annotations=titles + badges, showlegend=legend, margin=margin, **layout
     )

@@ -152,13 +152,20 @@ def select(reading: Reading) -> None:
             raise InputError(f"{quoted(name)} is not a dimension.")
         dimensions[ours] = np.array([int(_DIMENSION.sub(r"\1", name)) for name in names])[ids]
     variables = len(reading.numbered("x")) if reading.numbered("f") else 0
+    is_assumed = reading.choices.dimension and not dimensions[ours].any()
     dimensions[dimensions == 0] = reading.choices.dimension or _dimension_of(reading, variables)
     kept = ours & np.isin(dimensions, (0, experiment.dimension))
     if not kept.any():
         others = np.unique(dimensions[ours]).tolist()
         advice = f"not n = {experiment.dimension}. Set the dimension to match."
         spelled = either(map(str, others[:8]))
-        raise OtherSetting(f"its rows for {label} are at n = {spelled}, {advice}", *others)
+        found = f"its rows for {label} are at n = {spelled}, {advice}"
+        if is_assumed:  # only a page ties an upload to another dimension than it shows
+            found = (
+                f"it states no dimension, and was added at n = {spelled}. If it is for "
+                f"n = {experiment.dimension}, set “For dimension” on Your results."
+            )
+        raise OtherSetting(found, *others)
     if others := (~kept).sum():
         reading.reasons.append(f"Left out: {counted(others, 'row')} not for {label} at this n.")
     reading.table = table.take(kept)

@@ -83,6 +83,22 @@ def test_the_one_solution_off_the_front_is_ringed():
     assert (f1, f"P-distance of {number(f2 - 1)}." in chart.legend) == (0, True)  # f2 is g there
 
 
+def test_the_solution_that_claim_4_links_to_is_ringed_though_its_g_is_1():
+    chart = charts(fronts.report(shipped(problem="zdt3"), {"at": 2000}))["fronts"]
+    (ringed,) = drawn(chart, "Off the front")
+    assert ringed.tolist() == [pytest.approx([1, 0], abs=1e-6)]
+    assert "ringed solution, which the true front dominates" in chart.legend
+
+
+def test_the_notes_are_about_the_rerun_that_is_shown():
+    results = shipped(algorithms="h2ma", landscape="rotated-kink")
+    shown, _ = fronts.selection(results, "median", "end")
+    assert "found no solution" in fronts.notes(results, shown)[0].text
+    luckier = shipped(algorithms="h2ma").runs["H2MA"][0].record
+    rerun = shown.with_reruns({shown.runs[0].spec: luckier})
+    assert "found no solution" not in fronts.notes(results, rerun)[0].text
+
+
 @pytest.mark.parametrize("kept", ["no points", "no variables"])
 def test_a_rerun_that_strays_is_shown_whole(kept):
     form, stored, here = made_elsewhere()

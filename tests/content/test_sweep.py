@@ -27,3 +27,10 @@ def test_a_users_own_values_are_never_rounded():
     assert table.rows["Start point"].tolist() == ["0.5", "0.5001"]
     best, worst = table.rows.sort_values("Median gap")["Start point"]
     assert finding.text.endswith(f"is {best}, and worst when it is {worst}.")
+
+
+def test_a_pin_is_no_rival_at_the_value_where_it_is_the_same_run():
+    form = TINY.changed(budget=600, algorithms="h2ma", pin="h2ma:gradient=analytic;spea2")
+    finding, *_, table = sweep.headline(computed(sweep_study(form, "gradient")))
+    assert "ends first when the gradient mode is analytic" in finding.text
+    assert "SPEA2" in table.rows["Against the best of the others"].iloc[-1]

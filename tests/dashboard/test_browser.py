@@ -271,6 +271,7 @@ def test_a_change_on_the_home_page_opens_its_result_and_back_returns(server, ope
     page.get_by_text("Every solution is Pareto-optimal").first.click()
     expect(page.locator("#claim-4")).to_be_in_viewport()
     idle(page)
+    page.get_by_role("button", name="Caption").first.click(trial=True)  # nothing covers it
     page.get_by_role("spinbutton", name="Dimension").fill("6")
     page.keyboard.press("Enter")
     expect(page).to_have_url(re.compile(r"/convergence\?.*problem=all&dimension=6"))
@@ -301,6 +302,8 @@ def test_back_twice_in_a_row_leaves_the_sidebar_with_the_address(server, open_pa
 
 def test_a_link_to_a_section_of_method_keeps_its_anchor(server, open_page):
     page = open_page(f"{server.url}/method#the-map")
+    expect(page.get_by_role("heading", name="Glossary")).to_be_attached()
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
     expect(page.get_by_role("heading", name="The map")).to_be_in_viewport()
     assert page.url.endswith("#the-map")
 

@@ -293,6 +293,7 @@ def test_a_problem_without_landscapes_drops_them():
     app = visit("your_results", "landscape=moved&noise=1e-6")
     assert not app.selectbox(key="problem").set_value("dtlz2").run().error
     assert "landscape" not in app.query_params
+    assert "reset: Landscape and Noise." in app.sidebar.warning[0].value
 
 
 def test_a_binary_problem_says_what_does_not_apply():

@@ -81,15 +81,15 @@ def _is_float32(table: Array) -> Array:
         return (table.astype(np.float32) == table).all(axis=0) & (table % 1 != 0).any(axis=0)
 
 
-def _is_discrete(succeeded: list[Evaluation]) -> Array:
+def _is_discrete(succeeded: list[Evaluation]) -> np.ndarray:
     """For each column, whether different points mostly share their values in it."""
     table = np.array(list({e.x.tobytes(): e.values for e in succeeded}.values()))
     return np.array([len(np.unique(column)) <= len(column) / 2 for column in table.T])
 
 
-def _tries(now: Array, logged: Array, tolerance: Array, is_discrete: Array) -> int:
+def _tries(now: Array, logged: Array, tolerance: Array, is_discrete: np.ndarray) -> int:
     """A noisy count or error rate often gives one value twice, so it is called more often."""
-    is_alike = now.shape == logged.shape and (is_discrete | (abs(now - logged) <= tolerance)).all()
+    is_alike = now.shape == logged.shape and is_discrete[abs(now - logged) > tolerance].all()
     return _DISCRETE_TRIES if is_alike else 1
 
 
