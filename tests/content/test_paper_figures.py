@@ -39,7 +39,8 @@ def test_table_one_has_the_papers_bounds_and_nadir_points(claims):
 @pytest.mark.parametrize(("number", "problem"), [("8", "zdt1"), ("10", "zdt3"), ("12", "zdt6")])
 def test_a_figure_draws_five_percentiles_every_2000_evaluations(claims, number, problem):
     records = [claims.records[PAPER.on(problem).run_spec("spea2", seed)] for seed in range(100)]
-    _, pair = paper_figures.shown(claims, number)
+    _, pair, *on_rounding = paper_figures.shown(claims, number)
+    assert bool(on_rounding) == (problem == "zdt3")
     for chart, indicator in zip(pair.charts, ["hypervolume", "p_distance"], strict=True):
         assert re.fullmatch(rf"Figure {number}\(.\).* on {problem.upper()}", chart.title)
         runs = [record.column("trace", indicator)[-10:] for record in records]

@@ -50,7 +50,8 @@ def test_an_upload_is_tied_to_its_dimension_and_problem(session):
     for experiment, reason in [
         (
             AT_30,
-            "mine.csv: its rows for ZDT1 are at n = 10, not n = 30. Set the dimension to match.",
+            "mine.csv: it states no dimension, and was added at n = 10. If it is for n = 30, set "
+            "“For dimension” on Your results.",
         ),
         (AT_10.changed(problem="zdt2"), "mine.csv: it was added for ZDT1, not ZDT2."),
         (AT_10.changed(noise=0.01), "mine.csv: it was added for noise 0, not 0.01."),
