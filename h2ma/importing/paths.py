@@ -20,7 +20,7 @@ _EXTENSIONS = re.compile(
 )
 _TIME = (
     r"(20\d\d[-_.]?[01]\d[-_.]?[0-3]\d([T_ .-]?[0-2]\d([-_.:]?[0-5]\d){1,2}([._-]?\d{3,6})?Z?)?"
-    r"|[0-2]\d([-:][0-5]\d){2}|1\d{9}(\d{3})?)"
+    r"|[0-2]\d([-:][0-5]\d){2}|1\d{9}(\d{3}|\.\d+)?)"
 )
 _PROBLEM = (
     r"((shifted[ _-]?)?(zdt|dtlz|wfg|(?<![a-z])uf)[ _-]?\d+([_-]shifted)?|quadratics)"
@@ -37,19 +37,22 @@ _HINTS = {
     "|alpha|mu|lambda",
 }
 # A signed or decimal number, a version or a hash, none of which counts anything. But the 3 of
-# spea2.3 and of seed1.3 is a part of its own.
+# spea2.3, seed1.3 and pop100.3 is a part of its own.
 _VALUE = (
     r"(?<![^_= ])-\d+(\.\d+)?|[a-z=]*\d(\.\d+)?e-\d+|(v|(?<=-))\d+\.\d+\.\d+"
-    rf"|(?![a-z]*({ALGORITHM.pattern}|{_HINTS['run']})[a-z]*[1-9])[a-z=]*\d+\.\d+"
+    rf"|(?!([a-z]*({ALGORITHM.pattern}|{_HINTS['run']})[a-z]*|dim|[dn])[1-9])"
+    r"([a-z]+\d|[a-z]*=\d+|\d{1,4})\.\d+"
     r"|(?=[\da-f]*\d[a-f])[\da-f]{6,}"
 )
-_WORDS = rf"(?<![a-z])({'|'.join(_HINTS.values())}|[a-z]+=)|run|seed"
+_WORDS = rf"(?<![a-z])({'|'.join(_HINTS.values())}|[a-z]+=)|run"
 _WORDED = rf"({_WORDS})(?![ _=-]?(?<![a-z])\d+\.\d|(?<==)-)[ _.=-]?(?!{_TIME}(?!\d))\d+"
 _ALONE = rf"(?<![^\W_])({_VALUE}|\d+d?)(?![^\W_])"
-_OWN = rf"({_PROBLEM}|(?<!\d){_TIME}(?!\d)|{_ALONE}|{_WORDED}|\(\d+\))"
+_OWN = rf"({_PROBLEM}|seed[_=]?-?\d+|(?<!\d){_TIME}(?!\d)|{_ALONE}|{_WORDED}|\(\d+\))"
 _TOKEN = re.compile(rf"(?i){_OWN}|[^_. -]((?!-?{_OWN})[^_. ])*")
-_NUMBERED = re.compile(r"(.*?)[ _.=-]?(\d{1,20})(d|\))?")
+_NUMBERED = re.compile(r"(.*?)[ _.=-]{0,2}(\d{1,20})(d|\))?")
+_NOT_WHOLE = re.compile(r"^-\d+$|\d\.\d+$")
 _FILE = 10**6  # the level of a file's own name, below any folder
+_SAME_BUDGET = 1.01  # a generation may end a little past it
 _MANY = 5  # so many numbers after a word such as NSGA are not part of its name
 
 Token = re.Match[str]
@@ -159,11 +162,15 @@ def _parts(sources: Sequence[Source]) -> list[Part]:
     for _, level, own in names:
         for token in own:
             spellings[level, _word(token)].add(token[0])
+    # The 1 of CR_1 counts nothing beside CR_0.5 or CR_-1.
+    of_values = {(lv, _lead(t)) for _, lv, own in names for t in own if _NOT_WHOLE.search(t[0])}
     parts: dict[tuple[int, str, str, int], Part] = {}
     for source, level, own in names:
         seen = Counter[tuple[str, str]]()
         for i, token in enumerate(own):
             kind, word = _kind(token, len(spellings[level, _word(token)]))
+            if kind == "number" and _hint(word) != "run" and (level, _lead(token)) in of_values:
+                kind, word = "word", ""
             # Schaffer is a problem where other files have ZDT1.
             if kind == "word" and source not in stating and slots[level, i] > (level == _FILE):
                 kind = "problem"
@@ -186,6 +193,11 @@ def _names(source: Source) -> Iterator[tuple[int, list[Token]]]:
     *folders, file = source.path.parts
     for level, name in [*enumerate(folders), (_FILE, file)]:
         yield level, list(_TOKEN.finditer(_EXTENSIONS.sub("", name)))
+
+
+def _lead(token: Token) -> str:
+    """Its name up to the number that it ends with."""
+    return token.string[: token.start()] + re.sub(r"-?[\d.]+$", "", token[0])
 
 
 def _is_problem(token: Token) -> bool:
@@ -235,12 +247,14 @@ def _suggest_roles(parts: list[Part], sources: Sequence[Source], choices: Choice
         if part not in runs and _follows_problem(part) and (runs or _is_lone_folder(part)):
             part.role = "dimension"
     doubts = [p for p in stages if STAGE.fullmatch(p.word.lower()) and _splits(p, parts, sources)]
+    of_a_series = [part for part in parts if part not in runs]
     for part in stages if choices.files == "auto" else ():
-        # No run has two of its values, so it is a setting such as the budget.
-        of_a_series = [other for other in parts if other not in runs]
-        if _splits(part, of_a_series, sources) and not _splits(part, parts, sources):
+        # No run has two of its values. They are budgets, or the counts at which the runs stopped.
+        is_final = _splits(part, of_a_series, sources) and not _splits(part, parts, sources)
+        least, most = part.numbers[0], part.numbers[-1]
+        if is_final and most > _SAME_BUDGET * least:
             part.role = "algorithm"
-            doubts += [part] if 2 * len(part.values) > len(part.tokens) else []
+            doubts += [part] if most < 2 * least or 2 * len(part.values) > len(part.tokens) else []
     if not any(part.varies for part in runs):
         unsure = [
             p for p in numbers if p.role == "algorithm" and (_counts(p) or not (p.word or runs))
@@ -335,9 +349,11 @@ def _label(source: Source, parts: list[Part]) -> str:
         for part, after in zip(row, [*row[1:], row[-1]], strict=True):
             token, leads = part.tokens[source], after.role == "algorithm" and after.kind == "number"
             is_needed = level != _FILE or (leads and not after.word) or ALGORITHM.search(token[0])
-            if part.role == "algorithm" or (not part.role and is_needed):
+            if token[0].strip("(),") and (
+                part.role == "algorithm" or (not part.role and is_needed)
+            ):
                 between = token.string[end : token.start()]
                 text += (between if len(between) == 1 else " ") + token[0]
                 end = token.end()
-        names.setdefault(text.strip().casefold(), text.strip())
+        names.setdefault(text.strip(" ,").casefold(), text.strip(" ,"))
     return " ".join(names.values())

@@ -82,7 +82,7 @@ def _keep_apart(readings: list[Reading]) -> None:
         place = reading.place
         for run in reading.runs:
             series = named.setdefault(label_key(run.algorithm), {})
-            series.setdefault((place.series, place.problem), []).append((reading, run))
+            series.setdefault((place.series, place.problem.casefold()), []).append((reading, run))
     taken = set(named)
     for members in (own for series in named.values() if len(series) > 1 for own in series.values()):
         first, run = members[0]

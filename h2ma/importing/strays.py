@@ -18,6 +18,7 @@ _TRUE_FRONT = re.compile(
     r"(?i)\.(pf|rf|ref)$|(?<![a-z])(ref|reference|true|optimal|exact)[ _.-]?(pareto|pf|front|set)"
     r"|(?<![a-z])(pf|front)[ _.-]?(true|ref)|(^|/)ref(erence)?\.\w+$"
 )
+_INDICATOR_WORD = re.compile(r"(?i:(?<![a-z])(hv|hypervolume|igd)(?![a-z]))|[a-z](HV|IGD)(?![a-z])")
 _NEEDED = (
     "not points. Indicators are recomputed here, so give each run's objective vectors, one point "
     "a row. If it does hold points, say in which columns (--columns f1=1,f2=2)."
@@ -42,7 +43,8 @@ def strays(sources: Sequence[Source], choices: Choices, whole_f1: bool) -> dict[
     folders = {file.parent for file in rest.values() if file.suffix not in (".json", ".mat")}
     for source, file in rest.items():
         is_matrix = file.suffix == ".mat" and not source.table.has("f1")
-        is_beside = any(folder.is_relative_to(file.parent) for folder in folders)
+        is_above = any(folder.is_relative_to(file.parent) for folder in folders)
+        is_beside = file.parent in folders or (is_above and not re.search(r"\d", file.name))
         if (file.suffix == ".json" and folders) or (is_matrix and is_beside):
             found[source] = "it lies beside results in another format. To score it, give it alone."
     return {source: LeftOut(reason) for source, reason in found.items()}
@@ -57,24 +59,21 @@ def _scores(source: Source, whole_f1: bool) -> str:
     table, stem = source.table, source.path.stem
     if table.has("f1") or table.has("f0"):
         return ""
-    if named := [n for n in table.names if is_named(n, INDICATOR) or any(_indicator_words(n))]:
+    if named := [n for n in table.names if is_named(n, INDICATOR) or _INDICATOR_WORD.search(n)]:
         others = (i for i, n in enumerate(table.names) if not (n in named or is_named(n, MEASURE)))
         has_points = sum(has_fractions(table.sample(i)) for i in others) > 1
         return "" if has_points else f"a table of indicator values ({quoted(', '.join(named))})"
     first, whole_f1 = table.sample(0), whole_f1 or "zdt5" in str(source.path).casefold()
-    if len(table.names) == 2 and len(first) > 2 and not whole_f1:
-        counts = [float(cell) for cell in first if re.fullmatch(r"\d+(\.0*|\.\d+e\+\d\d)?", cell)]
-        if len(counts) == len(first) and counts == sorted({int(count) for count in counts}):
-            return "a log of one value by generation or evaluation"
-    words = _indicator_words(stem)
-    # IBEA_HV_1 is a run of an algorithm, and so is IBEA_HV if its rows form a front.
-    is_list = all(words) or (any(words) and not stem[-1].isdecimal() and not _is_a_front(table))
+    counts = [float(cell) for cell in first if re.fullmatch(r"\d+(\.0*|\.\d+e\+\d\d)?", cell)]
+    counts_up = len(counts) == len(first) and counts == sorted({count // 1 for count in counts})
+    is_log = counts_up and not whole_f1
+    if is_log and len(table.names) == 2 and len(first) > 2:
+        return "a log of one value by generation or evaluation"
+    # Other words may belong to an algorithm's name, as in IBEA_HV.
+    is_a_run = re.search(r"(?i)(run|seed)\D?\d|\d\.\w+$", str(source.path)) or _is_a_front(table)
+    is_list = all(is_named(word, INDICATOR) for word in re.split(r"[_. -]+", stem))
+    is_list |= bool(_INDICATOR_WORD.search(stem)) and (is_log or not is_a_run)
     return "a list of indicator values" if is_list else ""
-
-
-def _indicator_words(name: str) -> list[bool]:
-    """Whether each word is an indicator, as the last of mean_igd or finalHV is."""
-    return [is_named(word, INDICATOR) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)]
 
 
 def _is_a_front(table: RawTable) -> bool:
@@ -82,4 +81,4 @@ def _is_a_front(table: RawTable) -> bool:
         rows = np.unique(numbers(table.take(slice(200)), range(len(table.names))), axis=0)
     except InputError:
         return False
-    return bool((rows[:, 0] % 1).any()) and len(rows[non_dominated(rows)]) == len(rows) > 1
+    return len(rows[non_dominated(rows)]) == len(rows) > 1

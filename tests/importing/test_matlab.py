@@ -59,6 +59,9 @@ def test_matrices_are_tables(compressed):
 def test_a_matrix_above_the_folders_of_results_is_no_series():
     files = {"de/run1.txt": lines(A), "es/run1.txt": lines(B), "weights.mat": saved(w=A)}
     assert by_algorithm(zipped(files)) == {"de": [OF_A], "es": [OF_B]}
+    run = saved(F=A, feasible=np.ones((3, 2), dtype=bool))
+    found = by_algorithm(zipped({"de/run1.txt": lines(B), "es_run1.mat": run}))
+    assert list(found.values()) == [[OF_B], [OF_A]]
 
 
 def test_platemos_populations_are_snapshots_without_their_infeasible_solutions(platemo):

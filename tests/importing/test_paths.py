@@ -88,6 +88,11 @@ def test_files_that_differ_outside_the_runs_part_never_share_a_series(seed):
         ("{}_{}.csv", ["F0.5", "F1.0"]),
         ("{}Run{}.csv", ["MOEAD", "NSGAII"]),
         ("{}.{}", ["nsga2", "spea2"]),
+        ("{}_pop100.{}.txt", ["moead", "nsga2"]),
+        ("{}_d2.{}.txt", ["moead", "nsga2"]),
+        ("{}/seed_-115548457{}.txt", ["de", "es"]),
+        ("{0}/seed{1}_evals2000{1}.txt", ["de", "es"]),
+        ("{}_{}.csv", ["0.1", "1"]),
         ("{}/run{}.csv", ["9c1d42ef", "d41d8c"]),
     ],
 )
@@ -125,6 +130,12 @@ def test_files_that_are_nearly_alike_stay_apart(paths):
     assert len({name.casefold() for name in grouped(paths)}) == 2
 
 
+@pytest.mark.parametrize("layout", ["CR_{}/FUN.csv", "de_F_{}.csv", "w={}.csv"])
+@pytest.mark.parametrize("other", ["0.5", "-1"])
+def test_whole_values_beside_others_number_no_runs(layout, other):
+    assert len(grouped(layout.format(value) for value in ("0", other, "1"))) == 3
+
+
 @pytest.mark.parametrize("layout", ["NSGA-{}.txt", "mine_{}0.txt", "ZDT1_{}0.txt"])
 def test_a_number_that_may_be_a_run_or_a_setting_stops(layout):
     files = [(layout.format(2), lines(A)), (layout.format(3), lines(B))]
@@ -134,7 +145,7 @@ def test_a_number_that_may_be_a_run_or_a_setting_stops(layout):
     assert found == [[[OF_A, OF_B]], [[OF_A], [OF_B]]]
 
 
-@pytest.mark.parametrize("layout", ["k{}/a.txt", "k={}/a.txt", "run{0}_evals2500{0}.txt"])
+@pytest.mark.parametrize("layout", ["k{}/a.txt", "k={}/a.txt", "run{0}_gen2{0}0.txt"])
 def test_numbers_after_an_unknown_word_stop_however_many_there_are(layout):
     with pytest.raises(Unclear, match="may be runs, or different algorithms"):
         grouped(layout.format(number) for number in range(1, 10))
@@ -233,9 +244,12 @@ def test_indicator_values_are_never_scored_as_points(name, content, kind):
     assert kind in scored(files).warnings[0]
 
 
-@pytest.mark.parametrize("name", ["IBEA_HV.txt", "epsilon-MOEA.txt"])
-def test_an_algorithm_may_be_named_after_an_indicator(name):
-    assert by_algorithm(lines(A), name=name) == {"Yours": [OF_A]}
+@pytest.mark.parametrize(
+    ("name", "dominated"),
+    [("IBEA_HV.txt", ""), ("seed1_IBEA_HV.txt", "1.5,9\n"), ("epsilon-MOEA.txt", "1.5,9\n")],
+)
+def test_an_algorithm_may_be_named_after_an_indicator(name, dominated):
+    assert by_algorithm(lines(A) + dominated, name=name) == {"Yours": [OF_A]}
 
 
 def test_points_that_look_like_a_log_can_be_scored():

@@ -51,7 +51,8 @@ def read(content: bytes, allowance: Allowance) -> dict[str, RawTable]:
 
 def _is_matrix(value: Any) -> bool:
     is_numeric = isinstance(value, np.ndarray) and value.dtype.kind in "fiu"
-    return is_numeric and value.ndim == 2 and min(value.shape) > 1
+    is_table = is_numeric and value.ndim == 2 and min(value.shape) > 1
+    return is_table and not (value.dtype == np.uint8 and value.max() <= 1)  # a logical mask
 
 
 def _variable(name: str, content: bytes) -> Any:

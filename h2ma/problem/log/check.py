@@ -26,7 +26,7 @@ def check(log: EvaluationLog, problem: Problem) -> Array | None:
     """
     succeeded = [e for e in log.evaluations if np.isfinite(e.values).all()]
     if not succeeded:
-        return None
+        return _check_failures(log, problem)
     calls, table = Calls(problem), np.array([e.values for e in succeeded])
     typical = np.array([np.median(np.unique(np.abs(column))) for column in table.T])
     rounding = np.where(_is_float32(table), _FLOAT32_ROUNDING, _ROUNDING)
@@ -61,6 +61,15 @@ def check(log: EvaluationLog, problem: Problem) -> Array | None:
                 raise log.file.refusal(_other_values(subject, slopes, now))
         if is_noisy:
             break  # so its values prove nothing
+    return x
+
+
+def _check_failures(log: EvaluationLog, problem: Problem) -> Array | None:
+    """A log of nothing but failures is most often from before the function was fixed."""
+    x = None
+    for number, x, logged in _two_points(log, log.evaluations) if log.evaluations else ():
+        if np.isfinite(now := Calls(problem).values(x)).all():
+            raise log.file.refusal(_other_values(f"Evaluation {number:,} gave", logged, now))
     return x
 
 

@@ -104,6 +104,9 @@ class EvaluationLog:
         self.file.append(rows, self._waiting_notes, names)
         self._waiting_notes = {}
         self._remember(rows)
+        for point in x if self._stranded_jacobians else ():
+            if (flat := self._stranded_jacobians.pop(row_key(point), None)) is not None:
+                self.append_jacobian(point, flat.reshape(-1, len(point)))
 
     def append_jacobian(self, x: Array, jacobian: Array) -> None:
         self._repair()
@@ -180,6 +183,10 @@ class EvaluationLog:
         file = self._jacobian_file
         # Those of rows that were lost would be taken for those of the rows that replace them.
         is_orphan = [row[0] > self._last_number for row in file.rows]
+        by_number = {int(row[0]): row[1:] for row in file.rows}
+        # Those of stranded rows are written again with them, under their new numbers.
+        stranded = (e for e in map(self._split, self.file.stranded) if e.number in by_number)
+        self._stranded_jacobians = {row_key(e.x): by_number[e.number] for e in stranded}
         file.forget_rows_from([*is_orphan, True].index(True))
         if len(file.rows) and len(file.columns) != 1 + self.counts[0] * self._dimension:
             raise file.refusal("it has other columns than this problem needs")

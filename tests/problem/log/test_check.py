@@ -99,3 +99,10 @@ def test_a_function_whose_crash_was_fixed_goes_on(log):
     with pytest.raises(h2ma.ObjectiveError):
         h2ma.minimize(crashing, budget=100, log=log)
     assert_same(h2ma.minimize(fixed, budget=100, log=log), h2ma.minimize(fixed, budget=100))
+
+
+def test_a_log_of_failures_alone_is_refused_once_the_function_works(log):
+    for _ in range(2):
+        assert not len(h2ma.minimize(through(lambda f: f * np.nan), budget=20, log=log).f)
+    with pytest.raises(h2ma.InputError, match=r"another problem.*nan"):
+        h2ma.minimize(through(lambda f: f), budget=20, log=log)

@@ -177,3 +177,15 @@ def test_a_killed_process_loses_no_evaluation_and_leaves_no_lock(log):
         assert len(table(log)) == 180
         result = h2ma.minimize(shifted(1), budget=300, log=log)
     assert_same(result, h2ma.minimize(shifted(1), budget=300))
+
+
+def test_whole_rows_after_the_damage_keep_their_jacobians(log):
+    analytic, first, second, third = h2ma.H2MA("analytic"), *(Simulation() for _ in range(3))
+    whole = h2ma.minimize(first.problem(), analytic, 100, log=log)
+    content = log.read_bytes()
+    middle = len(content) // 2
+    log.write_bytes(content[:middle] + bytes(100) + content[middle + 100 :])
+    for simulation, most in [(second, 3), (third, 0)]:
+        resumed = h2ma.minimize(simulation.problem(), analytic, 100, log=log, check_log=False)
+        assert_same(resumed, whole)
+        assert max(len(simulation.points), simulation.jacobians) <= most
