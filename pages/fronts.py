@@ -31,7 +31,8 @@ def render(experiment: Experiment) -> None:
                 shown, refusal = memo.section(variables.completed, results, shown, problem)
         with finding:  # it waits too, since a rerun may change the numbers
             sentence = memo.section(fronts.finding, results, shown)
-            display.blocks([Text(_need(shown), "finding") if waiting else sentence])
+            may_change = not all(spec.lacks_library for spec in shown.to_rerun)
+            display.blocks([Text(_need(shown), "finding") if may_change else sentence])
         display.blocks(memo.section(fronts.overview, results, shown, visit().option("apart")))
         pick_problem(results.problems)
         display.blocks(memo.section(fronts.details, results, shown, problem))

@@ -217,7 +217,7 @@ def outcome(results: Results, quality: str = "hypervolume_gap") -> Text:
     else:
         (own,) = final_standings(results, gap).values()
         text = _on_one_problem(results.subject, own)
-        text += " Rounding can change that." if rounding.notes(results) else ""
+        text += " Rounding can change these numbers." if rounding.notes(results) else ""
     if gap == "gap_of_best_100":
         text = f"With at most {EQUAL_SET_SIZE} solutions each, {text}"
     if cautions.by_label(results):

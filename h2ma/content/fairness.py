@@ -17,8 +17,8 @@ from h2ma.testbed.registry import PROBLEMS
 TITLE = "Does the paper's set-up favour H2MA?"
 PURPOSE = (
     "The paper's set-up may favour H2MA in three ways: it returns more points than the baselines, "
-    "their operators are untuned, and it starts at the centre of the box. Each check removes one "
-    "advantage, and the one that harms H2MA most comes first."
+    "their operators are untuned, and it starts at the centre of the box. The checks test "
+    "these, and the one that harms H2MA most comes first."
 )
 _RANKING = "Algorithms are ranked by their median final gap."
 _READING = (

@@ -101,9 +101,7 @@ def fragility(results: Results) -> tuple[str, ...]:
         f"{len(noise)} noisy ones."
     ]
     if effect := rounding_effect(found):
-        lines.append(
-            f"On one, floating-point rounding changes its gap {times(effect.factor)}-fold."
-        )
+        lines.append(f"On one variant, rounding errors change its gap {times(effect.factor)}-fold.")
     return tuple(lines)
 
 

@@ -13,8 +13,8 @@ from h2ma.paper.rounding import RERUNS, spans_much
 from h2ma.testbed.registry import PROBLEMS
 
 _METHOD = (
-    f"That is from {RERUNS} repeats that differ only in the last digits of their arithmetic. The "
-    "chart shows a single run, while the verdicts and the map use the median."
+    f"That is over its one deterministic run, which the chart shows, and {RERUNS} repeats that "
+    "differ only in rounding errors. A verdict that gives such a range goes by the median."
 )
 
 

@@ -20,6 +20,7 @@ from h2ma.experiments.results import Results
 from h2ma.experiments.spec import Experiment
 from h2ma.paper.choices import EQUAL_SIZE, SIDE_RUNS, Choice
 from h2ma.paper.criteria import FAILS, HOLDS, IN_PART
+from h2ma.paper.rounding import RERUNS
 from h2ma.paper.studies import GRADIENT_RUNS_UNDER_A_CHOICE
 from h2ma.paper.verdicts import Case, Judgement, covered_choices, judge
 from h2ma.testbed.registry import PROBLEMS
@@ -27,6 +28,10 @@ from h2ma.testbed.registry import PROBLEMS
 ROBUSTNESS = (
     "The paper leaves some choices open, and others favour H2MA. Each claim is judged again with "
     "one of them changed."
+)
+_ROUNDING = (
+    f"We repeat H2MA's deterministic run {RERUNS} times with other rounding errors, and judge by "
+    "the median. The charts show the run itself, so their numbers can differ."
 )
 NOT_AFFECTED = "not affected"
 SET_UP = "If the set-up changes"
@@ -47,6 +52,8 @@ def explanation(judgement: Judgement) -> list[tuple[str, str]]:
     """What stands under a claim and its verdict, each part with its label."""
     ours = f"{findings.under_our_reading(judgement)} {findings.allowance(judgement)}".strip()
     parts = [("We measured", ours)]
+    if any(finding.rounding for finding in judgement.findings.values()):
+        parts.append(("Rounding", _ROUNDING))
     if literal := findings.readings(judgement):
         parts += [("Read literally", "\n".join(literal)), ("Our reading", summary.READING)]
     if changes := findings.if_the_set_up_changes(judgement):

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from h2ma._util.parameters import flag
+from h2ma.algorithms.registry import SUBJECT
 from h2ma.content import (
+    captions,
     cautions,
     convergence,
     fairness,
@@ -43,6 +45,9 @@ _TITLES = {
 
 
 def title(study: Study) -> str:
+    algorithms = {cell.algorithm for cell in study.cells}
+    if study.kind == "comparison" and (SUBJECT not in algorithms or len(algorithms) == 1):
+        return f"Results on {captions.problems_title(study.problems)}"
     return _TITLES[study.kind]
 
 

@@ -138,7 +138,7 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> Figure:
         layout[name] = grid | {"automargin": True} | layout.get(name, {})
     defaults = {
         "template": {"data": {"scatter": [{"type": "scatter"}]}},  # Plotly's "none"
-        "height": height,
+        "height": height if "showlegend" in layout else height + _room_for_legend(traces),
         "margin": _MARGIN,
         "modebar": {"orientation": "v"},
         "legend": _LEGEND,
@@ -147,6 +147,13 @@ def figure(traces: Sequence[Trace], height: int = 380, **layout: Any) -> Figure:
     }
     layout = defaults | dict(sorted(layout.items()))
     return Figure([{"type": "scatter"} | trace for trace in traces], layout)
+
+
+def _room_for_legend(traces: Sequence[Trace]) -> int:
+    """For its rows after the second, in a chart that takes half of a laptop's screen."""
+    names = {t["name"] for t in traces if "name" in t and t.get("showlegend", True)}
+    columns = max(65 // (max(map(len, names), default=0) + 9), 1)
+    return 19 * max(math.ceil(len(names) / columns) - 2, 0)
 
 
 class Panel(NamedTuple):

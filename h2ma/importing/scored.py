@@ -56,7 +56,7 @@ def score_files(files: Sequence[Reading], align: bool = True) -> Imported:
     for run in filter(_is_undated, chain(*every.values()) if align else ()):
         caveat = (
             f"{ASSUMED_BUDGET}: the files of {listed(undated)} do not say how many evaluations a "
-            f"run spent, so it is compared as if it had spent {files[0].experiment.budget:,}."
+            f"run spent, so each is compared as if it had spent {files[0].experiment.budget:,}."
         )
         run.warnings.insert(0, caveat)
     for label, runs in every.items():

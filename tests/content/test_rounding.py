@@ -24,7 +24,7 @@ def test_the_range_is_that_of_the_run_and_its_reruns(settings, shown):
     stated = re.search(r"gap of (\S+) to (\S+) \(median (\S+)\)", note.text).groups()
     assert len(gaps) == 11
     assert list(map(float, stated)) == pytest.approx(np.percentile(gaps, [0, 100, 50]), rel=5e-3)
-    assert convergence.outcome(results).text.endswith("Rounding can change that.")
+    assert convergence.outcome(results).text.endswith("Rounding can change these numbers.")
 
 
 @pytest.mark.parametrize("problem", ["zdt1", "zdt6"])
