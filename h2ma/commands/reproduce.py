@@ -1,11 +1,11 @@
 """`h2ma reproduce`"""
 
 from argparse import Namespace
+from functools import partial
 
 from h2ma._util.errors import InputError
 from h2ma.commands import common
 from h2ma.commands.terminal import as_text
-from h2ma.experiments.results import Results
 from h2ma.paper import shipping
 from h2ma.running import stand_ins
 from h2ma.storage.record_tables import MANIFEST
@@ -21,8 +21,7 @@ def main(options: Namespace) -> None:
     except OSError as error:
         raise InputError(f"Cannot make the folder {options.out}: {error.strerror}.") from None
     common.check_destinations(options.out / MANIFEST)
-    specs = [spec for study in studies for spec in study.run_specs]
-    records = common.compute(specs, options, use_shipped=False)
-    shipping.write(options.out, studies, records)
+    compute_all = partial(common.compute, options=options, use_shipped=False)
+    claims = shipping.write(options.out, studies, compute_all)
     common.say(f"Wrote {options.out}.")
-    common.show(as_text(Results(studies[0], records)))
+    common.show(as_text(claims))

@@ -103,11 +103,12 @@ class Record:
         return all(np.array_equal(self.column("trace", n), other.column("trace", n)) for n in names)
 
     def with_first_steps(self, count: int) -> "Record":
-        return replace(self, tables={**self.tables, "steps": self.table("steps")[:count]})
+        return replace(self, tables={**self.tables, "steps": self.table("steps")[:count].copy()})
 
     def trimmed(self, final_front: bool = True) -> "Record":
         """Without its earlier fronts, its geometry and its variables."""
         fronts = self.table("fronts")
         tables = {name: self.table(name) for name in ("trace", "totals", "steps", "spending")}
-        final = fronts[fronts[:, 0] == self.last_checkpoint] if final_front else fronts[:0]
+        # A mask gives a copy, where even an empty slice would keep all the fronts in memory.
+        final = fronts[(fronts[:, 0] == self.last_checkpoint) & final_front]
         return replace(self, tables=tables | {"fronts": final}, complete=False, variables={})

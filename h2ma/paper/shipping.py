@@ -1,7 +1,7 @@
 """Which runs are shipped in `data/`, and how much of each."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,10 +18,12 @@ from h2ma.experiments.sweep import OPENING_SWEEP, sweep_study
 from h2ma.paper.choices import SIDE_RUNS
 from h2ma.paper.rounding import is_analytic_rerun
 from h2ma.paper.studies import preset
+from h2ma.running import memory
 from h2ma.storage import shipped
 from h2ma.storage.record_tables import stored_spec
 from h2ma.testbed.registry import PAPER_PROBLEMS
 
+_ComputeAll = Callable[[list[RunSpec]], dict[RunSpec, Record]]
 _ROUNDING = 1e-9  # between a hypervolume and the sum of its steps' gains
 
 
@@ -38,19 +40,36 @@ def paper_studies(experiment: Experiment) -> list[Study]:
     return [*studies, comparison(ours), comparison(released)]
 
 
-def write(folder: Path, studies: list[Study], records: Mapping[RunSpec, Record]) -> None:
-    """`studies` are the `paper_studies`."""
-    shipped.write(folder, studies, _kept(studies, records))
+def write(folder: Path, studies: list[Study], compute_all: _ComputeAll) -> Results:
+    """Compute the `paper_studies` and write them. Gives the claims' results, as written."""
+    kept, opening = _kept(studies, _computed(studies, compute_all))
+    memory.give_back()
+    kept |= {spec: _with_variables(spec, kept[spec]) for spec in opening}
+    shipped.write(folder, studies, kept)
+    claims = studies[0]
+    return Results(claims, {s: kept.get(s) or kept[s.any_seed] for s in claims.run_specs})
+
+
+def _computed(studies: list[Study], compute_all: _ComputeAll) -> dict[RunSpec, Record]:
+    """The reruns go first and lose their fronts, which no view shows and which take 400 MB."""
+    cells = (cell for study in studies for cell in study.cells)
+    reruns = [spec for cell in filter(_differs_by_rounding, cells) for spec in cell.run_specs]
+    records = {s: record.trimmed(final_front=False) for s, record in compute_all(reruns).items()}
+    memory.give_back()
+    others = [spec for study in studies for spec in study.run_specs if spec not in records]
+    return records | compute_all(others)
 
 
 def _median_runs(results: Results, cells: Iterable[Cell]) -> set[RunSpec]:
     return {c.spec._replace(seed=pick(results.by_cell[c], "median").seed) for c in cells}
 
 
-def _kept(studies: list[Study], records: Mapping[RunSpec, Record]) -> dict[RunSpec, Record]:
-    """Every trace, and the points that the views at these settings show.
+def _kept(
+    studies: list[Study], records: Mapping[RunSpec, Record]
+) -> tuple[dict[RunSpec, Record], set[RunSpec]]:
+    """Every trace with the points that the views show, and the runs that Fronts opens on.
 
-    H2MA's matter most, since another processor would not find the same points.
+    H2MA's points matter most, since another processor would not find the same ones.
     """
 
     def stored(specs: Iterable[RunSpec]) -> set[RunSpec]:
@@ -70,8 +89,7 @@ def _kept(studies: list[Study], records: Mapping[RunSpec, Record]) -> dict[RunSp
                 final.add(spec)
     distinct = {stored_spec(spec, record): record for spec, record in records.items()}
     kept = {s: r if s in whole else r.trimmed(s in final) for s, r in distinct.items()}
-    kept |= _shortened_reruns(kept)
-    return kept | {spec: _with_variables(spec, kept[spec]) for spec in opening}
+    return kept | _shortened_reruns(kept), opening
 
 
 def _shortened_reruns(records: Mapping[RunSpec, Record]) -> dict[RunSpec, Record]:

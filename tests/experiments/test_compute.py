@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pytest
 
@@ -33,3 +35,19 @@ def test_recorded_indicators_agree_with_pygmo_and_pymoo():
     assert distance == pytest.approx(np.mean([pygmo.zdt(1, 4).p_distance(x) for x in result.x]))
     assert igd == pytest.approx(IGDPlus(get_problem("zdt1").pareto_front(1000))(result.f))
     assert points == len(result.f)
+
+
+@pytest.mark.parametrize(
+    ("table", "shorten"),
+    [
+        ("fronts", lambda record: record.trimmed()),
+        ("fronts", lambda record: record.trimmed(final_front=False)),
+        ("steps", lambda record: record.with_first_steps(1)),
+    ],
+)
+def test_a_shortened_record_frees_the_rows_that_it_dropped(table, shorten):
+    record = compute(SMALL.run_spec("h2ma", 0))
+    record.tables[table] = record.tables[table].copy()  # so that it owns its memory
+    whole = weakref.ref(record.tables[table])
+    record = shorten(record)
+    assert whole() is None
