@@ -32,37 +32,48 @@ print(psutil.Process().memory_info().rss)
 """
 
 
-def _reproduce(checkout: Path) -> tuple[float, int, int]:
-    """The seconds, the bytes of its largest process, and the number of runs that it computed."""
+def _reproduce(checkout: Path, cache: Path) -> tuple[float, int]:
+    """The seconds, and the bytes of its largest process."""
+    started, peak = time.perf_counter(), 0
+    process = psutil.Popen(
+        [sys.executable, "-m", "h2ma", "reproduce", "--out", cache / "out", "--workers", "2"],
+        env=importing_from(checkout) | {"H2MA_CACHE_DIR": str(cache)},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, *(p.memory_info().rss for p in [process, *process.children()]))
+        time.sleep(0.5)
+    if process.returncode:
+        raise RuntimeError("h2ma reproduce failed.")
+    return time.perf_counter() - started, peak
+
+
+def _beside_release(release: Path, our_cache: Path) -> Row:
+    """Only the release's runs are taken out of our full cache, so both compute the same ones."""
     with tempfile.TemporaryDirectory() as folder:
-        started, peak = time.perf_counter(), 0
-        process = psutil.Popen(
-            [sys.executable, "-m", "h2ma", "reproduce", "--out", folder, "--workers", "2"],
-            env=importing_from(checkout) | {"H2MA_CACHE_DIR": folder},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, *(p.memory_info().rss for p in [process, *process.children()]))
-            time.sleep(0.5)
-        if process.returncode:
-            raise RuntimeError("h2ma reproduce failed.")
-        return time.perf_counter() - started, peak, len(list(Path(folder).glob("runs/*.npz")))
+        its_seconds, _ = _reproduce(release, Path(folder))
+        its_runs = [path.name for path in Path(folder).glob("runs/*.npz")]
+    for name in its_runs:
+        (our_cache / "runs" / name).unlink()
+    seconds, _ = _reproduce(CHECKOUT, our_cache)
+    subject = f"The {len(its_runs):,} runs that the last release makes too"
+    return against(subject, [seconds], "that release", [its_seconds], 1)
 
 
 def reproduce() -> Iterator[Row]:
-    seconds, peak, runs = _reproduce(CHECKOUT)
-    subject = f"`h2ma reproduce`, {runs:,} runs, empty cache, 2 workers"
-    if release := released_checkout():
-        its_seconds, _, its_runs = _reproduce(release)
-        limit = 1 if runs == its_runs else None
-        yield against(subject, [seconds], f"the release's {its_runs:,}", [its_seconds], limit)
-    else:
-        yield reported(subject, seconds)
+    with tempfile.TemporaryDirectory() as folder:
+        cache = Path(folder)
+        seconds, peak = _reproduce(CHECKOUT, cache)
+        runs = len(list(cache.glob("runs/*.npz")))
+        yield reported(f"`h2ma reproduce`, {runs:,} runs, empty cache, 2 workers", seconds)
+        if release := released_checkout():
+            yield _beside_release(release, cache)
     peer = int(subprocess.check_output([sys.executable, "-c", _PYMOO_MEMORY]))
+    subject = "The largest process of `h2ma reproduce`"
     beside = f"{peak / peer:.1f}x a process that runs pymoo's NSGA-II once"
-    yield Row("Its largest process", f"{peak / 1e6:.0f} MB", beside, "1,000 MB", peak <= 1e9)
+    yield Row(subject, f"{peak / 1e6:.0f} MB", beside, "1,000 MB", peak <= 1e9)
 
 
 # Whether the page shows a chart that is for the settings in `scope`, and says `status`.
